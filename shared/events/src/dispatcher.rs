@@ -2,11 +2,9 @@
 
 use std::ops::RangeInclusive;
 
-use aws_sdk_lambda::error::DisplayErrorContext;
-use aws_sdk_lambda::types::InvocationType;
 use serde::{Deserialize, Serialize};
-use shapesync_model::{Problem, Result, Timestamp};
-use shapesync_runtime::{Error, SdkConfig, now, settings};
+use shapesync_model::{Result, Timestamp};
+use shapesync_runtime::{Error, Invoker, SdkConfig, now};
 
 use crate::{Subject, Webhooks};
 
@@ -21,14 +19,12 @@ pub struct Job {
 #[derive(Clone)]
 pub struct Dispatcher {
     webhooks: Webhooks,
-    lambda: aws_sdk_lambda::Client,
-    function: String,
+    delivery: Invoker,
 }
 
 impl Dispatcher {
     pub fn from_settings(aws: &SdkConfig, webhooks: Webhooks) -> Result<Self, Error> {
-        let function = settings::required("DELIVERY_FUNCTION")?;
-        Ok(Self { webhooks, lambda: aws_sdk_lambda::Client::new(aws), function })
+        Ok(Self { webhooks, delivery: Invoker::from_settings(aws, "DELIVERY_FUNCTION")? })
     }
 
     pub(crate) async fn notify(&self, id: &str, subject: &Subject, new: RangeInclusive<u64>) -> Result<()> {
@@ -49,11 +45,6 @@ impl Dispatcher {
     }
 
     pub async fn start_worker(&self, id: &str, time: Option<Timestamp>) -> Result<()> {
-        let job =
-            serde_json::to_vec(&Job { webhook: Some(id.to_owned()), time }).map_err(Problem::internal)?;
-        let request =
-            self.lambda.invoke().function_name(&self.function).invocation_type(InvocationType::Event);
-        let sent = request.payload(job.into()).send().await;
-        sent.map(drop).map_err(|error| Problem::unavailable(DisplayErrorContext(error)))
+        self.delivery.start(&Job { webhook: Some(id.to_owned()), time }).await
     }
 }

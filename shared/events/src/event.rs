@@ -83,6 +83,8 @@ pub struct Event {
     /// Its place in its subject's log.
     pub position: u64,
     pub json: String,
+    /// The same without the ops, for a reader that cannot take them.
+    pub(crate) outline: Option<String>,
 }
 
 #[derive(Serialize)]
@@ -127,23 +129,23 @@ impl Source {
 
     pub fn document_event(&self, document: &str, change: &Change) -> Result<Event> {
         let Change { version, at, ref edit } = *change;
-        let mut data = Raw::of(change)?;
-        if data.get().len() > LARGEST_CHANGE_BYTES {
-            data = Raw::of(&Outline {
-                version,
-                at,
-                author: &edit.author,
-                author_name: edit.author_name.as_deref(),
-                client_id: edit.client_id.as_deref(),
-                mutation_id: edit.mutation_id,
-                url: format!(
-                    "{}/v1/documents/{document}/changes?since={}&limit=1",
-                    self.api_url,
-                    version - 1
-                ),
-            })?;
+        let outline = Outline {
+            version,
+            at,
+            author: &edit.author,
+            author_name: edit.author_name.as_deref(),
+            client_id: edit.client_id.as_deref(),
+            mutation_id: edit.mutation_id,
+            url: format!("{}/v1/documents/{document}/changes?since={}&limit=1", self.api_url, version - 1),
+        };
+        let event = |data| {
+            self.event(&Subject::Document(document.to_owned()), version, EventType::of(change), at, data)
+        };
+        let (whole, outline) = (Raw::of(change)?, event(Raw::of(&outline)?)?);
+        if whole.get().len() > LARGEST_CHANGE_BYTES {
+            return Ok(outline);
         }
-        self.event(&Subject::Document(document.to_owned()), version, EventType::of(change), at, data)
+        Ok(Event { outline: Some(outline.json), ..event(whole)? })
     }
 
     pub fn asset_event(&self, record: &AssetEvent) -> Result<Event> {
@@ -176,6 +178,6 @@ impl Source {
             data,
         };
         let json = serde_json::to_string(&event).map_err(Problem::internal)?;
-        Ok(Event { id, kind, position, json })
+        Ok(Event { id, kind, position, json, outline: None })
     }
 }

@@ -1,14 +1,19 @@
-//! What every function needs from its process: settings, logs, the clock and randomness.
+//! What every function needs from its process: settings, logs, the clock, randomness and a way to AWS.
 
+mod aws;
+mod invoker;
 pub mod secret;
+mod service;
 pub mod settings;
 
 use std::process::ExitCode;
-use std::time::{Duration, SystemTime, UNIX_EPOCH};
+use std::time::{SystemTime, UNIX_EPOCH};
 
-pub use aws_config::SdkConfig;
-use aws_config::{retry::RetryConfig, timeout::TimeoutConfig};
+pub use aws::aws_config;
+pub use aws_types::SdkConfig;
+pub use invoker::Invoker;
 pub use lambda_runtime::Error;
+pub use service::{Api, Service};
 use shapesync_model::Timestamp;
 use tracing::Level;
 use tracing_subscriber::{filter::Targets, prelude::*};
@@ -31,15 +36,6 @@ fn start_logs() {
     let levels = Targets::new().with_default(Level::WARN).with_target("shapesync", Level::INFO);
     let json = tracing_subscriber::fmt::layer().json().flatten_event(true).with_span_list(false);
     tracing_subscriber::registry().with(json).with(levels).init();
-}
-
-/// Region, credentials and endpoints from the environment.
-pub async fn aws_config() -> SdkConfig {
-    // The SDK's own back-off starts at a second, which an editor would feel.
-    let retries =
-        RetryConfig::standard().with_max_attempts(4).with_initial_backoff(Duration::from_millis(25));
-    let timeouts = TimeoutConfig::builder().connect_timeout(Duration::from_secs(3)).build();
-    aws_config::from_env().retry_config(retries).timeout_config(timeouts).load().await
 }
 
 /// The wall clock, which unlike a monotonic one is sure to advance while a function is frozen.
