@@ -2,7 +2,7 @@
  * @import {LiveDocument} from './live/document.js'
  * @import {Upload} from './uploads/upload.js'
  */
-import { ShapePorts } from './elm/shape-ports.js';
+import { ShapePorts } from './bindings/elm/shape-ports.js';
 
 /**
  * @typedef {object} Port

@@ -2,13 +2,13 @@
  * @import {JsonObject, Peer} from '../types.js'
  * @import {SyncError} from '../errors.js'
  * @import {Server} from '../net/server.js'
- * @import {Ledger} from './ledger.js'
+ * @import {Reconciler} from './state/reconciler.js'
  */
 import { path } from '../net/http.js';
 import { Subscription } from '../net/subscription.js';
-import { Feed } from './feed.js';
-import { Presence } from './presence.js';
-import { Sender } from './sender.js';
+import { Receiver } from './incoming/receiver.js';
+import { Presence } from './presence/presence.js';
+import { Sender } from './outgoing/sender.js';
 
 const FAILURES_UNTIL_OFFLINE = 3;
 
@@ -25,39 +25,39 @@ const FAILURES_UNTIL_OFFLINE = 3;
 /** All that passes between one open document and the server, and whether it is getting through. */
 export class Connection {
   #server;
-  #ledger;
+  #reconciler;
   #handlers;
   #subscription;
-  #feed;
+  #receiver;
   #requests = new AbortController();
   /** @type {Reach} */
   reach = 'online';
 
   /**
    * @param {Server} server
-   * @param {Ledger} ledger
+   * @param {Reconciler} reconciler
    * @param {ConnectionHandlers} handlers
    */
-  constructor(server, ledger, handlers) {
+  constructor(server, reconciler, handlers) {
     const { timing } = server;
-    const document = ledger.replica.facts.id;
+    const document = reconciler.view.facts.id;
     const onFailure = this.#fail.bind(this);
     this.#server = server;
-    this.#ledger = ledger;
+    this.#reconciler = reconciler;
     this.#handlers = handlers;
     const subscription = (this.#subscription = new Subscription(server, document, {
       onMessage: (message) => this.#receive(message),
       onDown: () => this.#fallBack(),
     }));
-    const feed = (this.#feed = new Feed(timing, {
-      version: () => ledger.replica.facts.version,
+    const receiver = (this.#receiver = new Receiver(timing, {
+      version: () => reconciler.view.facts.version,
       isLive: () => subscription.live,
       fetch: (since) => this.#request('GET', { query: { since } }),
-      apply: (changes) => ledger.advance(changes),
+      apply: (changes) => reconciler.advance(changes),
       onFailure,
     }));
     const post = (/** @type {unknown} */ body) => this.#request('POST', { body });
-    this.sender = new Sender({ timing, ledger, feed, subscription, post, onFailure });
+    this.sender = new Sender({ timing, reconciler, receiver, subscription, post, onFailure });
     this.presence = new Presence(timing, {
       send: (state) => subscription.send(JSON.stringify({ type: 'presence', document, state })),
       onPeers: handlers.onPeers,
@@ -73,14 +73,14 @@ export class Connection {
     // Timers stand still while a device sleeps, and its socket may have died meanwhile.
     globalThis.addEventListener?.('visibilitychange', () => this.#subscription.check(), { signal });
     this.#subscription.connect();
-    if (reach === 'online') this.#feed.schedule();
-    else this.#feed.catchUp();
+    if (reach === 'online') this.#receiver.schedule();
+    else this.#receiver.catchUp();
   }
 
   close() {
     this.#requests.abort();
     this.sender.close();
-    this.#feed.close();
+    this.#receiver.close();
     this.#subscription.close();
     this.presence.clear();
   }
@@ -91,7 +91,7 @@ export class Connection {
    */
   async #request(method, options) {
     const { signal } = this.#requests;
-    const route = path`/v1/documents/${this.#ledger.replica.facts.id}/changes`;
+    const route = path`/v1/documents/${this.#reconciler.view.facts.id}/changes`;
     await this.#server.me();
     const reply = await this.#server.http.request(method, route, { ...options, signal });
     this.#recover();
@@ -104,9 +104,9 @@ export class Connection {
       case 'subscribed':
         return this.#subscribed(message);
       case 'changes':
-        return this.#feed.receive(message.changes);
+        return this.#receiver.receive(message.changes);
       case 'head':
-        return this.#feed.expect(message.version);
+        return this.#receiver.expect(message.version);
       case 'joined':
       case 'presence':
         return this.presence.receive(message);
@@ -118,29 +118,29 @@ export class Connection {
 
   /** @param {JsonObject} message */
   #subscribed(message) {
-    if (this.reach !== 'online') this.#feed.catchUp();
+    if (this.reach !== 'online') this.#receiver.catchUp();
     this.#recover();
-    if (message.version >= this.#ledger.replica.facts.version) this.#ledger.setRole(message.role);
+    if (message.version >= this.#reconciler.view.facts.version) this.#reconciler.setRole(message.role);
     this.presence.receive(message);
-    this.#feed.expect(message.version);
-    this.#feed.schedule();
+    this.#receiver.expect(message.version);
+    this.#receiver.schedule();
   }
 
   /** The socket is gone. HTTP takes over, and its answer says why. */
   #fallBack() {
     this.presence.clear();
     this.sender.nudge();
-    this.#feed.catchUp();
+    this.#receiver.catchUp();
   }
 
   #probe() {
     if (this.#subscription.live) this.#subscription.drop();
-    else this.#feed.catchUp();
+    else this.#receiver.catchUp();
   }
 
   #retryNow() {
     this.sender.nudge();
-    this.#feed.catchUp();
+    this.#receiver.catchUp();
   }
 
   #recover() {
@@ -166,11 +166,11 @@ export class Connection {
     this.reach = 'access-lost';
     this.#subscription.suspend();
     this.presence.clear();
-    this.#feed.schedule();
+    this.#receiver.schedule();
     // Signing in again mends a token, so those edits are kept.
     if (error.status === 404 || this.#server.tokens.permanent) {
       this.#handlers.onGone();
-      this.#ledger.refuseAll(error);
+      this.#reconciler.refuseAll(error);
     } else if (!this.#server.tokens.renewable) {
       this.#handlers.onStranded(error);
     }

@@ -1,8 +1,8 @@
 /**
  * @import {ChangeEvent, ChangeOptions, DocumentState, Op, Peer, Receipt, Status} from '../types.js'
  * @import {Server} from '../net/server.js'
- * @import {Edit} from './edit.js'
- * @import {News} from './ledger.js'
+ * @import {Edit} from './outgoing/edit.js'
+ * @import {News} from './state/reconciler.js'
  * @import {Opened} from './open.js'
  */
 import { Deferred, optional } from '../deferred.js';
@@ -10,8 +10,8 @@ import { Emitter } from '../emitter.js';
 import { SyncError } from '../errors.js';
 import { Timer } from '../timer.js';
 import { Connection } from './connection.js';
-import { editsOf } from './edit.js';
-import { Ledger } from './ledger.js';
+import { editsOf } from './outgoing/edit.js';
+import { Reconciler } from './state/reconciler.js';
 
 /**
  * @typedef {object} DocumentEvents
@@ -29,7 +29,7 @@ import { Ledger } from './ledger.js';
 export class LiveDocument {
   /** @type {Emitter<DocumentEvents>} */
   #events = new Emitter();
-  #ledger;
+  #reconciler;
   #connection;
   #journal;
   #timing;
@@ -51,54 +51,54 @@ export class LiveDocument {
     this.#journal = journal;
     this.#timing = server.timing;
     storageErrors.listener = (error) => this.#events.emit('storage-error', error);
-    this.#ledger = new Ledger(document, journal, {
+    this.#reconciler = new Reconciler(document, journal, {
       userId: () => server.userId,
       onStored: (changes, snapshot) => cache?.append(changes, snapshot).catch(storageErrors.report),
       onNews: (news) => this.#announce(news),
     });
-    this.#connection = new Connection(server, this.#ledger, {
+    this.#connection = new Connection(server, this.#reconciler, {
       onReach: () => this.#updateStatus(),
       onGone: () => cache?.forget().catch(storageErrors.report),
       onStranded: (error) => this.#release(error),
       onPeers: (peers) => this.#events.emit('peers', peers),
     });
-    if (tail.length > 0) this.#ledger.advance(tail);
+    if (tail.length > 0) this.#reconciler.advance(tail);
     this.#connection.start(offline ? 'offline' : 'online');
-    this.#ledger.restore(records);
+    this.#reconciler.restore(records);
     this.#sweep.start(this.#timing.sweep);
   }
 
   /** The document with pending edits applied: a new object after each change. Do not modify it. */
   get state() {
-    return this.#ledger.replica.state;
+    return this.#reconciler.view.state;
   }
 
   get id() {
-    return this.#ledger.replica.facts.id;
+    return this.#reconciler.view.facts.id;
   }
 
   get version() {
-    return this.#ledger.replica.facts.version;
+    return this.#reconciler.view.facts.version;
   }
 
   get role() {
-    return this.#ledger.replica.facts.role;
+    return this.#reconciler.view.facts.role;
   }
 
   get title() {
-    return this.#ledger.replica.content.header.title;
+    return this.#reconciler.view.content.header.title;
   }
 
   get meta() {
-    return this.#ledger.replica.content.header.meta;
+    return this.#reconciler.view.content.header.meta;
   }
 
   get attachments() {
-    return this.#ledger.replica.content.header.attachments;
+    return this.#reconciler.view.content.header.attachments;
   }
 
   get order() {
-    return this.#ledger.replica.order;
+    return this.#reconciler.view.order;
   }
 
   get status() {
@@ -110,16 +110,16 @@ export class LiveDocument {
   }
 
   get canUndo() {
-    return this.#ledger.history.can('undo');
+    return this.#reconciler.history.can('undo');
   }
 
   get canRedo() {
-    return this.#ledger.history.can('redo');
+    return this.#reconciler.history.can('redo');
   }
 
   /** @param {string} id */
   shape(id) {
-    return this.#ledger.replica.content.shapes.get(id);
+    return this.#reconciler.view.content.shapes.get(id);
   }
 
   /**
@@ -147,8 +147,8 @@ export class LiveDocument {
     if (this.#closed) return optional(Promise.reject(new SyncError(0, 'closed', 'The document is closed.')));
     const { edits, result } = this.#submit(ops, options);
     if (edits.length === 0) return result;
-    if (options.undoable ?? true) this.#ledger.history.record(edits, options.group);
-    this.#ledger.publish(true);
+    if (options.undoable ?? true) this.#reconciler.history.record(edits, options.group);
+    this.#reconciler.publish(true);
     return result;
   }
 
@@ -162,7 +162,7 @@ export class LiveDocument {
 
   /** Resolves when nothing is pending. */
   async saved() {
-    if (this.#ledger.outbox.empty) return;
+    if (this.#reconciler.queue.empty) return;
     if (this.#closed) throw closedEarly();
     await (this.#saved ??= new Deferred()).promise;
   }
@@ -195,7 +195,7 @@ export class LiveDocument {
       const edits = editsOf(ops, options);
       if (ops.length === 0)
         return { edits: [], result: Promise.resolve({ version: this.version, skipped: [] }) };
-      this.#ledger.add(edits, !this.#connection.sender.paces(edits[0]));
+      this.#reconciler.add(edits, !this.#connection.sender.paces(edits[0]));
       return { edits, result: optional(receiptOf(edits)) };
     } catch (error) {
       if (!(error instanceof SyncError)) throw error;
@@ -208,12 +208,12 @@ export class LiveDocument {
   #travel(direction) {
     let stored = Promise.resolve({ version: this.version, skipped: /** @type {Receipt['skipped']} */ ([]) });
     if (this.#closed) return stored;
-    this.#ledger.history.step(direction, this.#ledger.replica.content, (ops) => {
+    this.#reconciler.history.step(direction, this.#reconciler.view.content, (ops) => {
       const { edits, result } = this.#submit(ops, { atomic: false });
       stored = result;
       return edits;
     });
-    this.#ledger.publish(true);
+    this.#reconciler.publish(true);
     return stored;
   }
 
@@ -238,14 +238,14 @@ export class LiveDocument {
   #setStatus() {
     const previous = this.#status;
     const { reach } = this.#connection;
-    const progress = this.#ledger.outbox.empty ? 'saved' : 'saving';
+    const progress = this.#reconciler.queue.empty ? 'saved' : 'saving';
     this.#status = reach === 'online' ? progress : reach;
     return previous;
   }
 
   /** @param {Status} previous */
   #reportStatus(previous) {
-    if (this.#ledger.outbox.empty) {
+    if (this.#reconciler.queue.empty) {
       this.#saved?.resolve();
       this.#saved = undefined;
     }
@@ -254,7 +254,7 @@ export class LiveDocument {
 
   /** @param {SyncError} error Why nobody need wait for the pending edits. */
   #release(error) {
-    this.#ledger.outbox.release(error);
+    this.#reconciler.queue.release(error);
     this.#saved?.reject(error);
     this.#saved = undefined;
   }
@@ -263,7 +263,7 @@ export class LiveDocument {
     const records = await this.#journal.adopt();
     if (this.#closed) return;
     this.#sweep.start(this.#timing.sweep);
-    if (records.length > 0) this.#ledger.restore(records);
+    if (records.length > 0) this.#reconciler.restore(records);
   }
 }
 

@@ -1,16 +1,16 @@
 /**
- * @import {Change} from '../types.js'
- * @import {Timing} from '../timing.js'
+ * @import {Change} from '../../types.js'
+ * @import {Timing} from '../../timing.js'
  */
-import { optional } from '../deferred.js';
-import { SyncError } from '../errors.js';
-import { Timer } from '../timer.js';
-import { backoff } from '../timing.js';
+import { optional } from '../../deferred.js';
+import { SyncError } from '../../errors.js';
+import { Timer } from '../../timer.js';
+import { backoff } from '../../timing.js';
 
 const SLOWEST_POLL = 5;
 
 /**
- * @typedef {object} FeedHandlers
+ * @typedef {object} ReceiverHandlers
  * @property {() => number} version The newest one that has been applied.
  * @property {() => boolean} isLive Whether a socket is bringing changes.
  * @property {(since: number) => Promise<{changes: Change[], more: boolean}>} fetch
@@ -19,7 +19,7 @@ const SLOWEST_POLL = 5;
  */
 
 /** Hands on every change once and in order, however they arrive, and fetches those that do not. */
-export class Feed {
+export class Receiver {
   #timing;
   #handlers;
   /** @type {Map<number, Change>} Those that came before their turn. */
@@ -37,7 +37,7 @@ export class Feed {
 
   /**
    * @param {Timing} timing
-   * @param {FeedHandlers} handlers
+   * @param {ReceiverHandlers} handlers
    */
   constructor(timing, handlers) {
     this.#timing = timing;

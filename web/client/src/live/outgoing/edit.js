@@ -1,10 +1,10 @@
 /**
- * @import {ChangeOptions, Op, Receipt} from '../types.js'
- * @import {Outcome} from '../model/content.js'
+ * @import {ChangeOptions, Op, Receipt} from '../../types.js'
+ * @import {Outcome} from '../../model/content.js'
  */
-import { Deferred } from '../deferred.js';
-import { invalidOp, messageOf, tooLarge } from '../errors.js';
-import { byteLength } from '../json.js';
+import { Deferred } from '../../deferred.js';
+import { invalidOp, messageOf, tooLarge } from '../../errors.js';
+import { byteLength } from '../../json.js';
 
 export const MAX_OPS = 20_000;
 /** A request's 4 MB, less its envelope. */

@@ -1,6 +1,6 @@
 /**
  * An app starts with shapes of its own, and may still save them after the first map was sent in.
- * @import {Shape} from '../types.js'
+ * @import {Shape} from '../../types.js'
  * @import {View} from './delivery.js'
  */
 import { isOneStepFrom, matches } from './shapes.js';

@@ -1,11 +1,11 @@
 /**
- * @import {Op, Shape} from '../types.js'
- * @import {LiveDocument} from '../live/document.js'
+ * @import {Op, Shape} from '../../types.js'
+ * @import {LiveDocument} from '../../live/document.js'
  * @import {Verdict} from './reading.js'
  * @import {Entries} from './shapes.js'
  */
-import { highestId, isIntegerId } from '../ids.js';
-import { isValidShape } from '../model/validate.js';
+import { highestId, isIntegerId } from '../../ids.js';
+import { isValidShape } from '../../model/validate.js';
 import { changedKeys } from './shapes.js';
 
 const OPTIONS = { group: 'elm', undoable: false, atomic: false, keepBoth: true };

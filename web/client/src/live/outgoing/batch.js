@@ -1,8 +1,8 @@
 /**
- * @import {Op, Receipt} from '../types.js'
+ * @import {Op, Receipt} from '../../types.js'
  * @import {EditRecord} from './edit.js'
  */
-import { SyncError } from '../errors.js';
+import { SyncError } from '../../errors.js';
 import { BATCH_BYTES, Edit, MAX_OPS } from './edit.js';
 
 /**

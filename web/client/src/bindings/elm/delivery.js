@@ -1,6 +1,6 @@
 /** @import {Entries} from './shapes.js' */
-import { setOwn } from '../json.js';
-import { Timer } from '../timer.js';
+import { setOwn } from '../../json.js';
+import { Timer } from '../../timer.js';
 import { Lull } from './lull.js';
 
 /** For this long after a map with others' edits, a save that lacks them is late, not a wish to undo them. */

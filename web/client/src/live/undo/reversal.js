@@ -1,10 +1,10 @@
 /**
- * @import {Op, Place, Shape} from '../types.js'
- * @import {Content, Placed, ShapeEffect} from '../model/content.js'
- * @import {Edit} from './edit.js'
+ * @import {Op, Place, Shape} from '../../types.js'
+ * @import {Content, Placed, ShapeEffect} from '../../model/content.js'
+ * @import {Edit} from '../outgoing/edit.js'
  */
-import { differingKeys, equal, getOwn, isObject, setOwn } from '../json.js';
-import { difference } from '../model/patch.js';
+import { differingKeys, equal, getOwn, isObject, setOwn } from '../../json.js';
+import { difference } from '../../model/patch.js';
 
 /**
  * The ops that take `edits` back, except for what someone has changed since.

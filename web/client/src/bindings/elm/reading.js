@@ -1,9 +1,9 @@
 /**
- * @import {Shape} from '../types.js'
+ * @import {Shape} from '../../types.js'
  * @import {View} from './delivery.js'
  * @import {Entries, Entry} from './shapes.js'
  */
-import { highestId } from '../ids.js';
+import { highestId } from '../../ids.js';
 import { changedKeys, isOneStepFrom, matches } from './shapes.js';
 
 /**

@@ -1,7 +1,7 @@
 /**
- * @import {Receipt} from '../types.js'
- * @import {SyncError} from '../errors.js'
- * @import {Journal} from '../storage/journal.js'
+ * @import {Receipt} from '../../types.js'
+ * @import {SyncError} from '../../errors.js'
+ * @import {Journal} from '../../storage/journal.js'
  */
 import { Batch, countMergeable } from './batch.js';
 import { Edit } from './edit.js';
@@ -10,7 +10,7 @@ import { Edit } from './edit.js';
  * The edits that are not yet stored, mirrored in the journal. Every step is one write,
  * so that after a crash at any point an edit is either waiting or in exactly one batch.
  */
-export class Outbox {
+export class EditQueue {
   #journal;
   #mutationId = 0;
   /** @type {Batch[]} The first is in flight. There are others only after taking over from a closed tab. */

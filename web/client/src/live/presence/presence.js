@@ -1,10 +1,10 @@
 /**
- * @import {JsonObject, Peer} from '../types.js'
- * @import {Timing} from '../timing.js'
+ * @import {JsonObject, Peer} from '../../types.js'
+ * @import {Timing} from '../../timing.js'
  */
-import { tooLarge } from '../errors.js';
-import { byteLength } from '../json.js';
-import { Timer } from '../timer.js';
+import { tooLarge } from '../../errors.js';
+import { byteLength } from '../../json.js';
+import { Timer } from '../../timer.js';
 
 const MAX_BYTES = 8 * 1024;
 const LONGEST_PAUSE = 10_000;

@@ -1,17 +1,17 @@
 /**
- * @import {Change, ChangeEvent, DocumentState, Role, Shape} from '../types.js'
- * @import {Effect} from '../model/content.js'
- * @import {Edit} from './edit.js'
+ * @import {Change, ChangeEvent, DocumentState, Role, Shape} from '../../types.js'
+ * @import {Effect} from '../../model/content.js'
+ * @import {Edit} from '../outgoing/edit.js'
  */
-import { SyncError } from '../errors.js';
-import { equal, setOwn } from '../json.js';
-import { Content } from '../model/content.js';
+import { SyncError } from '../../errors.js';
+import { equal, setOwn } from '../../json.js';
+import { Content } from '../../model/content.js';
 
 /**
  * The stored document with the pending edits on top. To put a change beneath them, they are taken back
  * and applied again, which takes time in proportion to the edits and not to the document.
  */
-export class Replica {
+export class OptimisticView {
   /** @type {Edit[]} */
   #onTop = [];
   /** @type {Map<string, {shape: Shape | undefined, below?: string | null, placed: boolean}>} */

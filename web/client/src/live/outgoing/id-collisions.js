@@ -1,25 +1,25 @@
 /**
- * @import {CreateOp, Op, Receipt, Skipped} from '../types.js'
- * @import {Content} from '../model/content.js'
+ * @import {CreateOp, Op, Receipt, Skipped} from '../../types.js'
+ * @import {Content} from '../../model/content.js'
  * @import {Batch} from './batch.js'
- * @import {Outbox} from './outbox.js'
+ * @import {EditQueue} from './queue.js'
  */
-import { highestId, isIntegerId, newId } from '../ids.js';
+import { highestId, isIntegerId, newId } from '../../ids.js';
 import { Edit } from './edit.js';
 
 /** Gives a new id to each shape of a `keepBoth` edit whose id someone else took first. */
-export class Collisions {
-  #outbox;
+export class IdCollisions {
+  #queue;
   #content;
   /** @type {{from: string, to: string}[]} For the owner to report and clear. */
   renames = [];
 
   /**
-   * @param {Outbox} outbox
+   * @param {EditQueue} queue
    * @param {Content} content
    */
-  constructor(outbox, content) {
-    this.#outbox = outbox;
+  constructor(queue, content) {
+    this.#queue = queue;
     this.#content = content;
   }
 
@@ -28,7 +28,7 @@ export class Collisions {
    * @returns {boolean} Whether they changed, and must be applied again.
    */
   resolve() {
-    for (const batch of this.#outbox.batches) {
+    for (const batch of this.#queue.batches) {
       // A restored batch may be colliding with nothing but itself. Its receipt will tell.
       if (batch.restored) continue;
       const changed = this.#replace(
@@ -36,10 +36,10 @@ export class Collisions {
         batch.edits.map((edit) => [edit, edit.outcome]),
       );
       if (changed.length === 0) continue;
-      this.#outbox.save(changed, batch);
+      this.#queue.save(changed, batch);
       return true;
     }
-    const { waiting } = this.#outbox;
+    const { waiting } = this.#queue;
     const lost = waiting.map((edit) => lostCreates(edit, edit.outcome.skipped));
     if (lost.every((creates) => creates.length === 0)) return false;
     const freeIds = this.#freeIdsFor(lost.flat());
@@ -49,7 +49,7 @@ export class Collisions {
       for (const { id } of lost[index]) ids.set(id, freeIds.get(id));
       return rename([edit], ids);
     });
-    this.#outbox.save(changed);
+    this.#queue.save(changed);
     return true;
   }
 
@@ -91,7 +91,7 @@ export class Collisions {
     for (const { id } of creates) batch.replaced.add(id);
     const ids = this.#freeIdsFor(creates);
     this.#putFirst(batch, creates);
-    return rename(this.#outbox.waiting, ids);
+    return rename(this.#queue.waiting, ids);
   }
 
   /**
@@ -100,13 +100,13 @@ export class Collisions {
    */
   #putFirst(batch, ops) {
     const edit = new Edit({ ops, rank: batch.edits[0].rank, keepBoth: true });
-    this.#outbox.waiting.unshift(edit);
+    this.#queue.waiting.unshift(edit);
     return edit;
   }
 
   /** @param {CreateOp[]} creates */
   #freeIdsFor(creates) {
-    const pending = this.#outbox.edits.flatMap(({ ops }) => ops.flatMap((op) => ('id' in op ? op.id : [])));
+    const pending = this.#queue.edits.flatMap(({ ops }) => ops.flatMap((op) => ('id' in op ? op.id : [])));
     let highest = Math.max(highestId(this.#content.shapes.keys()), highestId(pending));
     const ids = new Map(creates.map(({ id }) => [id, isIntegerId(id) ? String(++highest) : newId()]));
     for (const [from, to] of ids) this.renames.push({ from, to });

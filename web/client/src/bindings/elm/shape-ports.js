@@ -1,11 +1,11 @@
 /**
- * @import {ChangeEvent, Shape} from '../types.js'
- * @import {LiveDocument} from '../live/document.js'
+ * @import {ChangeEvent, Shape} from '../../types.js'
+ * @import {LiveDocument} from '../../live/document.js'
  * @import {Verdict} from './reading.js'
  * @import {Entries} from './shapes.js'
  */
-import { isObject } from '../json.js';
-import { Timer } from '../timer.js';
+import { isObject } from '../../json.js';
+import { Timer } from '../../timer.js';
 import { Delivery, DOUBT_MS } from './delivery.js';
 import { Lull } from './lull.js';
 import { Reading } from './reading.js';

@@ -1,9 +1,9 @@
 /**
- * @import {Shape} from '../types.js'
- * @import {LiveDocument} from '../live/document.js'
+ * @import {Shape} from '../../types.js'
+ * @import {LiveDocument} from '../../live/document.js'
  */
-import { highestId, isIntegerId } from '../ids.js';
-import { equal, getOwn } from '../json.js';
+import { highestId, isIntegerId } from '../../ids.js';
+import { equal, getOwn } from '../../json.js';
 
 /** @type {Record<string, unknown>} What SVG draws where these are missing. */
 const PAINT = { stroke: 'none', strokeWidth: 1, fill: '#000000' };

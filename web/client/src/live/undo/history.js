@@ -1,7 +1,7 @@
 /**
- * @import {Change, ChangeOptions} from '../types.js'
- * @import {Content} from '../model/content.js'
- * @import {Edit} from './edit.js'
+ * @import {Change, ChangeOptions} from '../../types.js'
+ * @import {Content} from '../../model/content.js'
+ * @import {Edit} from '../outgoing/edit.js'
  */
 import { reversal } from './reversal.js';
 
@@ -38,7 +38,7 @@ export class History {
    * Takes back the latest step. What that does becomes a step in the other direction.
    * @param {'undo' | 'redo'} direction
    * @param {Content} content
-   * @param {(ops: import('../types.js').Op[]) => Edit[]} apply
+   * @param {(ops: import('../../types.js').Op[]) => Edit[]} apply
    */
   step(direction, content, apply) {
     const step = this.#stacks[direction].pop();

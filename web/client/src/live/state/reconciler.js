@@ -1,14 +1,14 @@
 /**
- * @import {Change, ChangeEvent, DocumentState, Op, Receipt, Role} from '../types.js'
- * @import {SyncError} from '../errors.js'
- * @import {Journal} from '../storage/journal.js'
- * @import {Batch} from './batch.js'
- * @import {Edit} from './edit.js'
+ * @import {Change, ChangeEvent, DocumentState, Op, Receipt, Role} from '../../types.js'
+ * @import {SyncError} from '../../errors.js'
+ * @import {Journal} from '../../storage/journal.js'
+ * @import {Batch} from '../outgoing/batch.js'
+ * @import {Edit} from '../outgoing/edit.js'
  */
-import { Collisions } from './collisions.js';
-import { History } from './history.js';
-import { Outbox } from './outbox.js';
-import { Replica } from './replica.js';
+import { IdCollisions } from '../outgoing/id-collisions.js';
+import { History } from '../undo/history.js';
+import { EditQueue } from '../outgoing/queue.js';
+import { OptimisticView } from './optimistic-view.js';
 
 /**
  * @typedef {object} News What one step changed, for the application.
@@ -19,14 +19,14 @@ import { Replica } from './replica.js';
  */
 
 /**
- * @typedef {object} LedgerHandlers
+ * @typedef {object} ReconcilerHandlers
  * @property {() => string | undefined} userId
  * @property {(changes: Change[], snapshot: () => DocumentState) => void} onStored
  * @property {(news: News) => void} onNews Called last in every step, when all is consistent again.
  */
 
 /** Keeps the document, the pending edits and the undo history in step. It knows no network and no clock. */
-export class Ledger {
+export class Reconciler {
   #handlers;
   #collisions;
   #reportedVersion;
@@ -37,12 +37,12 @@ export class Ledger {
   /**
    * @param {DocumentState} document
    * @param {Journal} journal
-   * @param {LedgerHandlers} handlers
+   * @param {ReconcilerHandlers} handlers
    */
   constructor(document, journal, handlers) {
-    this.replica = new Replica(document);
-    this.outbox = new Outbox(journal);
-    this.#collisions = new Collisions(this.outbox, this.replica.content);
+    this.view = new OptimisticView(document);
+    this.queue = new EditQueue(journal);
+    this.#collisions = new IdCollisions(this.queue, this.view.content);
     this.#handlers = handlers;
     this.#reportedVersion = document.version;
   }
@@ -53,14 +53,14 @@ export class Ledger {
    * @param {boolean} mayLeave
    */
   add(edits, mayLeave) {
-    this.replica.push(edits);
-    for (const edit of edits) this.outbox.add(edit, mayLeave);
+    this.view.push(edits);
+    for (const edit of edits) this.queue.add(edit, mayLeave);
     if (edits.some((edit) => edit.keepBoth && edit.outcome.skipped.length > 0)) this.#rebase();
   }
 
   /** @param {[string, unknown][]} records From a tab that is gone. */
   restore(records) {
-    this.#rebase(() => this.outbox.restore(records));
+    this.#rebase(() => this.queue.restore(records));
     this.publish(false);
   }
 
@@ -68,7 +68,7 @@ export class Ledger {
   advance(changes) {
     this.#rebase(() => {
       for (const change of changes) this.#advanceBy(change);
-      this.#handlers.onStored(changes, () => this.replica.snapshot());
+      this.#handlers.onStored(changes, () => this.view.snapshot());
     });
     this.publish(false);
   }
@@ -87,9 +87,9 @@ export class Ledger {
   refuse(batch) {
     const error = /** @type {SyncError} */ (batch.refusal);
     const appliesToAll =
-      batch.edits.length === 1 || (error.status === 403 && this.replica.facts.role === 'viewer');
+      batch.edits.length === 1 || (error.status === 403 && this.view.facts.role === 'viewer');
     this.#rebase(() =>
-      appliesToAll ? this.#reject(this.outbox.discard(batch), error) : this.outbox.halve(batch),
+      appliesToAll ? this.#reject(this.queue.discard(batch), error) : this.queue.halve(batch),
     );
     this.publish(false);
   }
@@ -97,29 +97,29 @@ export class Ledger {
   /** @param {SyncError} error Why nothing more can be stored. */
   refuseAll(error) {
     this.#rebase(() => {
-      for (const batch of this.outbox.batches) {
+      for (const batch of this.queue.batches) {
         // A batch with a receipt is stored, though we may no longer read the version that holds it.
-        if (batch.receipt) this.outbox.complete(batch, batch.receipt);
-        else this.#reject(this.outbox.discard(batch), error);
+        if (batch.receipt) this.queue.complete(batch, batch.receipt);
+        else this.#reject(this.queue.discard(batch), error);
       }
-      this.#reject(this.outbox.discardWaiting(), error);
+      this.#reject(this.queue.discardWaiting(), error);
     });
     this.publish(false);
   }
 
   /** @param {Role} role */
   setRole(role) {
-    this.replica.setRole(role);
+    this.view.setRole(role);
     this.publish(false);
   }
 
   /** @param {boolean} local */
   publish(local) {
-    const { version } = this.replica.facts;
+    const { version } = this.view.facts;
     const advanced = version !== this.#reportedVersion;
     this.#reportedVersion = version;
     this.#handlers.onNews({
-      change: { ...this.replica.report(), local },
+      change: { ...this.view.report(), local },
       advanced,
       renames: this.#collisions.renames.splice(0),
       refusals: this.#refusals.splice(0),
@@ -128,15 +128,15 @@ export class Ledger {
 
   /** @param {() => void} [work] To be done beneath the pending edits. */
   #rebase(work) {
-    this.replica.rewind();
+    this.view.rewind();
     try {
       work?.();
     } finally {
-      this.replica.replay(this.outbox.edits);
+      this.view.replay(this.queue.edits);
     }
     while (this.#collisions.resolve()) {
-      this.replica.rewind();
-      this.replica.replay(this.outbox.edits);
+      this.view.rewind();
+      this.view.replay(this.queue.edits);
     }
   }
 
@@ -144,17 +144,17 @@ export class Ledger {
   #advanceBy(change) {
     const userId = this.#handlers.userId();
     // The log shows everyone's client id, so anyone could use ours.
-    const batch = this.outbox.batches.find(
+    const batch = this.queue.batches.find(
       ({ clientId, mutationId }) =>
         clientId === change.clientId &&
         mutationId === change.mutationId &&
         change.author === (userId ?? change.author),
     );
-    this.replica.advance(change, batch?.edits ?? []);
+    this.view.advance(change, batch?.edits ?? []);
     if (batch) this.#complete(batch, { version: change.version, skipped: change.skipped ?? [] });
     else this.history.observe(change);
     for (const op of change.ops) {
-      if (op.op === 'member' && op.user === userId && op.role) this.replica.setRole(op.role);
+      if (op.op === 'member' && op.user === userId && op.role) this.view.setRole(op.role);
     }
   }
 
@@ -163,7 +163,7 @@ export class Ledger {
    * @param {Receipt} receipt
    */
   #complete(batch, receipt) {
-    this.outbox.complete(batch, receipt, this.#collisions.conclude(batch, receipt));
+    this.queue.complete(batch, receipt, this.#collisions.conclude(batch, receipt));
   }
 
   /**

@@ -1,16 +1,16 @@
 /**
- * @import {JsonObject, Op, Receipt} from '../types.js'
- * @import {Timing} from '../timing.js'
- * @import {Subscription} from '../net/subscription.js'
+ * @import {JsonObject, Op, Receipt} from '../../types.js'
+ * @import {Timing} from '../../timing.js'
+ * @import {Subscription} from '../../net/subscription.js'
  * @import {Batch} from './batch.js'
  * @import {Edit} from './edit.js'
- * @import {Feed} from './feed.js'
- * @import {Ledger} from './ledger.js'
+ * @import {Receiver} from '../incoming/receiver.js'
+ * @import {Reconciler} from '../state/reconciler.js'
  */
-import { SyncError } from '../errors.js';
-import { byteLength } from '../json.js';
-import { Timer } from '../timer.js';
-import { backoff } from '../timing.js';
+import { SyncError } from '../../errors.js';
+import { byteLength } from '../../json.js';
+import { Timer } from '../../timer.js';
+import { backoff } from '../../timing.js';
 
 const SOCKET_BYTES = 32_000;
 /** The statuses that refuse one batch. The others are about the connection or about access as a whole. */
@@ -19,8 +19,8 @@ const REFUSALS = [400, 403, 409, 413, 422];
 /**
  * @typedef {object} SenderParts
  * @property {Timing} timing
- * @property {Ledger} ledger
- * @property {Feed} feed
+ * @property {Reconciler} reconciler
+ * @property {Receiver} receiver
  * @property {Subscription} subscription
  * @property {(body: {clientId: string, mutationId: number, ops: Op[]}) => Promise<Receipt>} post
  * @property {(error: SyncError, failures: number) => void} onFailure
@@ -53,11 +53,11 @@ export class Sender {
 
   /** Sends the next batch if it is time. */
   wake() {
-    const { outbox } = this.#parts.ledger;
-    if (this.#closed || (this.#flying && this.#flying === outbox.batches[0])) return;
+    const { queue } = this.#parts.reconciler;
+    if (this.#closed || (this.#flying && this.#flying === queue.batches[0])) return;
     this.nudge();
-    const isPaced = outbox.batches.length === 0 && outbox.waiting.every((edit) => this.paces(edit));
-    this.#flying = isPaced ? undefined : outbox.next();
+    const isPaced = queue.batches.length === 0 && queue.waiting.every((edit) => this.paces(edit));
+    this.#flying = isPaced ? undefined : queue.next();
     if (!this.#flying) return;
     this.#lastGroup = this.#flying.edits.at(-1)?.group;
     if (this.#lastGroup === undefined) this.#pace.stop();
@@ -110,10 +110,10 @@ export class Sender {
 
   /** @param {Batch} batch */
   #sendOnSocket(batch) {
-    const { subscription, ledger } = this.#parts;
+    const { subscription, reconciler } = this.#parts;
     // An error on the socket names no client, so it could not be matched with a batch of another tab's.
     if (batch.restored || !subscription.live) return false;
-    const { id: document, version: seen } = ledger.replica.facts;
+    const { id: document, version: seen } = reconciler.view.facts;
     const { clientId, mutationId, ops } = batch;
     // With the token, the server need not look up the subscription before it writes.
     const { token } = subscription;
@@ -144,13 +144,13 @@ export class Sender {
 
   /** @param {Batch} batch One with a receipt or a refusal. */
   async #conclude(batch) {
-    const { ledger, feed } = this.#parts;
+    const { reconciler, receiver } = this.#parts;
     const { receipt } = batch;
-    if (receipt && receipt.version > ledger.replica.facts.version) await feed.catchUp();
+    if (receipt && receipt.version > reconciler.view.facts.version) await receiver.catchUp();
     if (!receipt && (batch.sends > 1 || batch.restored)) await this.#fence(batch);
     if (this.#flying !== batch) return;
-    if (receipt) ledger.complete(batch, receipt);
-    else ledger.refuse(batch);
+    if (receipt) reconciler.complete(batch, receipt);
+    else reconciler.refuse(batch);
   }
 
   /**
@@ -159,8 +159,8 @@ export class Sender {
    * @param {Batch} batch
    */
   async #fence(batch) {
-    const { ledger, feed, post } = this.#parts;
-    const mutationId = await ledger.outbox.fence(batch);
+    const { reconciler, receiver, post } = this.#parts;
+    const mutationId = await reconciler.queue.fence(batch);
     try {
       await post({
         clientId: batch.clientId,
@@ -171,7 +171,7 @@ export class Sender {
       // Whoever may not write cannot have a copy land either.
       if (!isRefusal(error)) throw error;
     }
-    await feed.catchUp();
+    await receiver.catchUp();
   }
 
   /**
