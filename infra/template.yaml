@@ -22,6 +22,36 @@ Parameters:
     Default: 5368709120
     MinValue: 0
     Description: How much one user may store in files. 0 sets no limit.
+  MaxDocumentsPerUser:
+    Type: Number
+    Default: 10000
+    MinValue: 0
+    Description: How many documents one user may have made, those in the trash included. 0 sets no limit.
+  HistoryQuotaBytes:
+    Type: Number
+    Default: 5368709120
+    MinValue: 0
+    Description: How much the documents of one user may store, with their history. 0 sets no limit.
+  MaxHistoryBytes:
+    Type: Number
+    Default: 1073741824
+    MinValue: 0
+    Description: How much one document may store, with its history. 0 sets no limit.
+  MaxRoomSize:
+    Type: Number
+    Default: 250
+    MinValue: 1
+    Description: How many sockets may follow one document.
+  DirectCursors:
+    Type: String
+    Default: 'off'
+    AllowedValues: ['off', 'on']
+    Description: Whether the deployed editors send cursors over WebRTC, which shows people's addresses to each other.
+  IceServers:
+    Type: String
+    Default: ''
+    AllowedPattern: '(stuns?:[^,\s]+(,stuns?:[^,\s]+)*)?'
+    Description: The STUN servers for DirectCursors, comma-separated.
   Variants:
     Type: String
     Default: thumb=fill:256x256,small=fit:640,medium=fit:1280,large=fit:2560
@@ -44,6 +74,10 @@ Parameters:
     Default: ''
     AllowedPattern: '[^"\\]*'
     Description: The public client of OidcIssuer with which the editor signs in.
+  GroupsClaim:
+    Type: String
+    Default: cognito:groups
+    Description: The claim of an OIDC token that lists the user's groups.
   SignUp:
     Type: String
     Default: closed
@@ -71,6 +105,21 @@ Parameters:
     Type: String
     Default: ''
     Description: Where alarms go. Empty makes none, because they are billed while idle.
+  MonthlyBudget:
+    Type: Number
+    Default: 0
+    MinValue: 0
+    Description: US dollars a month, past which AWS Budgets writes to BudgetEmail. 0 makes no budget.
+  BudgetEmail:
+    Type: String
+    Default: ''
+    Description: Where the budget's alerts go. Empty means AlarmEmail.
+  ImageMemory:
+    Type: Number
+    Default: 2048
+    MinValue: 512
+    MaxValue: 10240
+    Description: Megabytes for each of the two functions that decode and draw images.
   HttpRate:
     Type: Number
     Default: 500
@@ -102,8 +151,15 @@ Rules:
     Assertions:
       - Assert: !Not [!Equals [!Ref CertificateArn, '']]
         AssertDescription: DomainName needs CertificateArn.
+  BudgetHasEmail:
+    RuleCondition: !Not [!Equals [!Ref MonthlyBudget, '0']]
+    Assertions:
+      - Assert: !Or [!Not [!Equals [!Ref BudgetEmail, '']], !Not [!Equals [!Ref AlarmEmail, '']]]
+        AssertDescription: MonthlyBudget needs BudgetEmail or AlarmEmail.
 
 Conditions:
+  HasBudget: !Not [!Equals [!Ref MonthlyBudget, '0']]
+  HasBudgetEmail: !Not [!Equals [!Ref BudgetEmail, '']]
   UsesCognito: !Equals [!Ref OidcIssuer, '']
   Replicates: !Not [!Equals [!Ref ReplicaBucket, '']]
   UsesOwnTable: !Equals [!Ref RestoredTableStream, '']
@@ -135,10 +191,20 @@ Globals:
         ALLOWED_ORIGINS: !Ref AllowedOrigins
         MAX_UPLOAD_BYTES: !Ref MaxUploadBytes
         QUOTA_BYTES: !Ref QuotaBytes
+        MAX_DOCUMENTS_PER_USER: !Ref MaxDocumentsPerUser
+        HISTORY_QUOTA_BYTES: !Ref HistoryQuotaBytes
+        MAX_HISTORY_BYTES: !Ref MaxHistoryBytes
+        MAX_ROOM_SIZE: !Ref MaxRoomSize
+        GROUPS_CLAIM: !Ref GroupsClaim
+        DIRECT_CURSORS: !Ref DirectCursors
+        ICE_SERVERS: !Ref IceServers
         VARIANTS: !Ref Variants
         EVENT_BUS_NAME: !Ref EventBus
-        # By name, because the delivery function cannot refer to itself.
+        # By name, because a function cannot refer to itself.
         DELIVERY_FUNCTION: !Sub ${AWS::StackName}-delivery
+        JANITOR_FUNCTION: !Sub ${AWS::StackName}-janitor
+        STREAM_FUNCTION: !Sub ${AWS::StackName}-stream
+        STREAM_FAILURES_URL: !Ref StreamFailures
 
 Resources:
   Table:
@@ -185,6 +251,10 @@ Resources:
           - {Id: abandoned-parts, Status: Enabled, AbortIncompleteMultipartUpload: {DaysAfterInitiation: 7}}
           - {Id: replies, Status: Enabled, Prefix: replies/, ExpirationInDays: 1,
              NoncurrentVersionExpiration: {NoncurrentDays: 1}}
+          # Neither is needed after a restore: forms land in the one, and the other is made again.
+          - {Id: incoming, Status: Enabled, Prefix: incoming/, ExpirationInDays: 7,
+             NoncurrentVersionExpiration: {NoncurrentDays: 1}}
+          - {Id: variants, Status: Enabled, Prefix: variants/, NoncurrentVersionExpiration: {NoncurrentDays: 1}}
           - Id: old-versions
             Status: Enabled
             NoncurrentVersionExpiration: {NoncurrentDays: 35}
@@ -243,9 +313,10 @@ Resources:
       FunctionName: !Sub ${AWS::StackName}-files
       CodeUri: functions/files.zip
       Role: !GetAtt Roles.Outputs.Files
-      MemorySize: 2048
+      MemorySize: !Ref ImageMemory
       Environment:
         Variables:
+          FONTS_DIR: /var/task/fonts
           # Keeps up to 128 MB of freed memory. Fresh pages for a photo's pixels cost a tenth of a variant's time.
           GLIBC_TUNABLES: glibc.malloc.arena_max=1:glibc.malloc.mmap_max=0:glibc.malloc.trim_threshold=134217728
 
@@ -255,7 +326,8 @@ Resources:
       FunctionName: !Sub ${AWS::StackName}-export
       CodeUri: functions/export.zip
       Role: !GetAtt Roles.Outputs.Export
-      MemorySize: 2048
+      MemorySize: !Ref ImageMemory
+      Environment: {Variables: {FONTS_DIR: /var/task/fonts}}
 
   WebhooksFunction:
     Type: AWS::Serverless::Function
@@ -292,7 +364,7 @@ Resources:
             DestinationConfig: {OnFailure: {Destination: !GetAtt StreamFailures.Arn}}
             FilterCriteria:
               Filters:
-                - Pattern: '{"eventName":["INSERT"],"dynamodb":{"Keys":{"pk":{"S":[{"prefix":"log#"},{"prefix":"assetlog#"}]}}}}'
+                - Pattern: '{"eventName":["INSERT"],"dynamodb":{"Keys":{"pk":{"S":[{"prefix":"log#"},{"prefix":"assetlog#"},{"prefix":"inbox#"},{"prefix":"recall#"}]}}}}'
 
   DeliveryFunction:
     Type: AWS::Serverless::Function
@@ -313,6 +385,8 @@ Resources:
       CodeUri: functions/janitor.zip
       Role: !GetAtt Roles.Outputs.Janitor
       Timeout: 900
+      # An erasure that runs out of time invokes its successor too.
+      RecursiveLoop: Allow
       Events:
         Hourly: {Type: Schedule, Properties: {Schedule: rate(1 hour)}}
 
@@ -353,8 +427,8 @@ Resources:
         EventBus: !GetAtt EventBus.Arn
         Logs: !GetAtt Logs.Arn
         StreamFailures: !GetAtt StreamFailures.Arn
-        Connections: !Sub arn:${AWS::Partition}:execute-api:${AWS::Region}:${AWS::AccountId}:${SocketApi}/live/POST/@connections/*
-        DeliveryFunction: !Sub arn:${AWS::Partition}:lambda:${AWS::Region}:${AWS::AccountId}:function:${AWS::StackName}-delivery
+        SocketStage: !Sub arn:${AWS::Partition}:execute-api:${AWS::Region}:${AWS::AccountId}:${SocketApi}/live
+        Functions: !Sub arn:${AWS::Partition}:lambda:${AWS::Region}:${AWS::AccountId}:function:${AWS::StackName}
         ReplicationRole: !If [Replicates, !Ref ReplicationRole, '']
         ReplicaBucket: !Ref ReplicaBucket
 
@@ -386,6 +460,21 @@ Resources:
         HttpApi: !Ref HttpApi
         Logs: !Ref Logs
         StreamFailures: !GetAtt StreamFailures.QueueName
+
+  # It watches the whole account: a budget can tell stacks apart only by tags that Billing has activated.
+  Budget:
+    Type: AWS::Budgets::Budget
+    Condition: HasBudget
+    Properties:
+      Budget:
+        BudgetType: COST
+        TimeUnit: MONTHLY
+        BudgetLimit: {Amount: !Ref MonthlyBudget, Unit: USD}
+      NotificationsWithSubscribers:
+        - Notification: {NotificationType: ACTUAL, ComparisonOperator: GREATER_THAN, Threshold: 100}
+          Subscribers: [{SubscriptionType: EMAIL, Address: !If [HasBudgetEmail, !Ref BudgetEmail, !Ref AlarmEmail]}]
+        - Notification: {NotificationType: FORECASTED, ComparisonOperator: GREATER_THAN, Threshold: 100}
+          Subscribers: [{SubscriptionType: EMAIL, Address: !If [HasBudgetEmail, !Ref BudgetEmail, !Ref AlarmEmail]}]
 
 Outputs:
   ApiUrl: {Value: !GetAtt HttpApi.ApiEndpoint}

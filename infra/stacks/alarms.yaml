@@ -69,13 +69,13 @@ Resources:
   StreamGaveUp:
     Type: AWS::CloudWatch::Alarm
     Properties:
-      AlarmDescription: The stream function ran out of retries for some changes.
+      AlarmDescription: The stream function ran out of retries for some changes, and the sweep has not made up for it.
       Namespace: AWS/SQS
       MetricName: ApproximateNumberOfMessagesVisible
       Dimensions: [{Name: QueueName, Value: !Ref StreamFailures}]
       Statistic: Maximum
       Period: 300
-      EvaluationPeriods: 1
+      EvaluationPeriods: 3
       ComparisonOperator: GreaterThanOrEqualToThreshold
       Threshold: 1
       TreatMissingData: notBreaching

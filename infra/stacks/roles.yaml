@@ -4,15 +4,15 @@ Description: Shapesync's permissions. Each function has a role of its own, made 
 # `make roles-check` holds every call that the tests cause against this file. A transaction's statement
 # names the prefixes of all its items for each of its actions, so it holds however IAM groups their keys.
 
-# All are ARNs, but for the two names that replication needs.
+# All are ARNs, but for the two names that replication needs. Functions is how each function's ARN begins.
 Parameters:
   Table: {Type: String}
   Bucket: {Type: String}
   EventBus: {Type: String}
   Logs: {Type: String}
   StreamFailures: {Type: String}
-  Connections: {Type: String}
-  DeliveryFunction: {Type: String}
+  SocketStage: {Type: String}
+  Functions: {Type: String}
   ReplicationRole: {Type: String}
   ReplicaBucket: {Type: String}
 
@@ -75,7 +75,9 @@ Resources:
             Action: [dynamodb:Query, dynamodb:DeleteItem]
             Resource: !Ref Table
             Condition: {ForAllValues:StringLike: {dynamodb:LeadingKeys: ['room#*']}}
-          - {Effect: Allow, Action: execute-api:ManageConnections, Resource: !Ref Connections}
+          - Effect: Allow
+            Action: execute-api:ManageConnections
+            Resource: [!Sub '${SocketStage}/POST/@connections/*', !Sub '${SocketStage}/DELETE/@connections/*']
 
   # Whichever function first uses an upload verifies it, which may join its parts, copy it or refuse it.
   VerifiesUploads:
@@ -212,7 +214,7 @@ Resources:
                 Action: [dynamodb:GetItem, dynamodb:UpdateItem]
                 Resource: !Ref Table
                 Condition: {ForAllValues:StringLike: {dynamodb:LeadingKeys: ['cursor#*']}}
-              - {Effect: Allow, Action: lambda:InvokeFunction, Resource: !Ref DeliveryFunction}
+              - {Effect: Allow, Action: lambda:InvokeFunction, Resource: !Sub '${Functions}-delivery'}
 
   Socket:
     Type: AWS::IAM::Role
@@ -264,7 +266,7 @@ Resources:
                 Resource: !Ref Table
                 Condition: {ForAllValues:StringLike: {dynamodb:LeadingKeys: ['cursor#*']}}
               - {Effect: Allow, Action: events:PutEvents, Resource: !Ref EventBus}
-              - {Effect: Allow, Action: lambda:InvokeFunction, Resource: !Ref DeliveryFunction}
+              - {Effect: Allow, Action: lambda:InvokeFunction, Resource: !Sub '${Functions}-delivery'}
               # Lambda itself uses these, to poll the stream and to report a batch that it gave up.
               - Effect: Allow
                 Action: [dynamodb:DescribeStream, dynamodb:GetShardIterator, dynamodb:GetRecords, dynamodb:ListStreams]
@@ -292,7 +294,13 @@ Resources:
                 Resource: !Ref Table
                 Condition: {ForAllValues:StringLike: {dynamodb:LeadingKeys: ['cursor#*']}}
               - {Effect: Allow, Action: dynamodb:Query, Resource: !Sub '${Table}/index/agenda'}
-              - {Effect: Allow, Action: lambda:InvokeFunction, Resource: !Ref DeliveryFunction}
+              - {Effect: Allow, Action: lambda:InvokeFunction, Resource: !Sub '${Functions}-delivery'}
+              # The sweep hands the stream function the batches that Lambda gave up.
+              - {Effect: Allow, Action: [sqs:ReceiveMessage, sqs:DeleteMessage], Resource: !Ref StreamFailures}
+              - Effect: Allow
+                Action: [dynamodb:GetShardIterator, dynamodb:GetRecords]
+                Resource: !Sub '${Table}/stream/*'
+              - {Effect: Allow, Action: lambda:InvokeFunction, Resource: !Sub '${Functions}-stream'}
 
   Janitor:
     Type: AWS::IAM::Role

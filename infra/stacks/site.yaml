@@ -30,6 +30,9 @@ Resources:
             OriginPath: /editor
             OriginAccessControlId: !GetAtt EditorAccess.Id
             S3OriginConfig: {OriginAccessIdentity: ''}
+            # Other sites import /client/index.js. CloudFront's own CORS policies drop their header for some
+            # requests, so S3 is told that each one is cross-origin, and its `*` is cached with the file.
+            OriginCustomHeaders: [{HeaderName: Origin, HeaderValue: 'https://any.example'}]
           - Id: files
             DomainName: !Sub ${HttpApi}.execute-api.${AWS::Region}.${AWS::URLSuffix}
             CustomOriginConfig: {OriginProtocolPolicy: https-only, OriginSSLProtocols: [TLSv1.2]}
@@ -38,17 +41,21 @@ Resources:
           ViewerProtocolPolicy: redirect-to-https
           Compress: true
           CachePolicyId: 658327ea-f89d-4fab-a63d-7e88639e58f6 # AWS's CachingOptimized
-          # AWS's CORS-and-SecurityHeadersPolicy: other sites import /client/index.js.
-          ResponseHeadersPolicyId: e61eb60c-9c35-4d20-a928-2b84e02af89c
+          ResponseHeadersPolicyId: 67f7725c-6f97-4210-82d7-5512b31e9d03 # AWS's SecurityHeadersPolicy
         CacheBehaviors:
           - PathPattern: /files/*
             TargetOriginId: files
             ViewerProtocolPolicy: https-only
             AllowedMethods: [GET, HEAD, OPTIONS]
             CachePolicyId: !Ref FilesCache
-        # A file's URL is known before its bytes arrive, so its 404 must not be remembered.
+        # A file's URL is known before its bytes arrive, so its 404 must not be remembered. Nor may a passing fault.
         CustomErrorResponses:
           - {ErrorCode: 404, ErrorCachingMinTTL: 0}
+          - {ErrorCode: 500, ErrorCachingMinTTL: 0}
+          - {ErrorCode: 501, ErrorCachingMinTTL: 0}
+          - {ErrorCode: 502, ErrorCachingMinTTL: 0}
+          - {ErrorCode: 503, ErrorCachingMinTTL: 0}
+          - {ErrorCode: 504, ErrorCachingMinTTL: 0}
 
   FilesCache:
     Type: AWS::CloudFront::CachePolicy

@@ -9,21 +9,19 @@ export function callerOf({ url, headers }) {
 export function needsOf(call) {
   const [service, operation] = call.headers['x-amz-target']?.split('.') ?? [];
   const url = new URL(call.url, 'http://localhost');
+  if (service?.startsWith('DynamoDBStreams')) {
+    return [{ action: `dynamodb:${operation}`, resource: 'Table/stream/latest' }];
+  }
   if (service?.startsWith('DynamoDB')) return tableNeeds(operation, JSON.parse(call.body));
   if (service === 'AWSEvents') return [{ action: `events:${operation}`, resource: 'EventBus' }];
+  if (service === 'AmazonSQS') return [{ action: `sqs:${operation}`, resource: 'StreamFailures' }];
   if (/\/(@|%40)connections\//.test(url.pathname)) {
-    const resource = call.method === 'POST' ? 'Connections' : `Connections by ${call.method}`;
-    return [{ action: 'execute-api:ManageConnections', resource }];
-  }
-  const invoked = /^\/2015-03-31\/functions\/(.+)\/invocations$/.exec(url.pathname)?.[1];
-  if (invoked) {
     return [
-      {
-        action: 'lambda:InvokeFunction',
-        resource: invoked.endsWith('delivery') ? 'DeliveryFunction' : invoked,
-      },
+      { action: 'execute-api:ManageConnections', resource: `SocketStage/${call.method}/@connections/id` },
     ];
   }
+  const invoked = /^\/2015-03-31\/functions\/shapesync-(.+)\/invocations$/.exec(url.pathname)?.[1];
+  if (invoked) return [{ action: 'lambda:InvokeFunction', resource: `Functions-${invoked}` }];
   return bucketNeeds(call, url);
 }
 
@@ -32,6 +30,7 @@ const keyOf = (request) =>
 
 function tableNeeds(operation, request) {
   const action = `dynamodb:${operation}`;
+  if (operation === 'Scan') return [{ action, resource: 'Table' }];
   if (request.IndexName) return [{ action, resource: `Table/index/${request.IndexName}` }];
   if (operation !== 'TransactWriteItems') return [{ action, resource: 'Table', keys: [keyOf(request)] }];
   const writes = request.TransactItems.flatMap(Object.entries);
@@ -51,12 +50,13 @@ const withoutBucket = (path) => path.replace(/^\/?[^/]+\/?/, '');
 
 function bucketNeeds({ method, headers }, url) {
   const key = withoutBucket(url.pathname);
-  if (!key)
-    return [
-      { action: method === 'GET' ? 's3:ListBucket' : `s3:${method} on the bucket`, resource: 'Bucket' },
-    ];
+  if (!key) {
+    const listing = url.searchParams.has('versions') ? 's3:ListBucketVersions' : 's3:ListBucket';
+    return [{ action: method === 'GET' ? listing : `s3:${method} on the bucket`, resource: 'Bucket' }];
+  }
   const action = (url.searchParams.has('uploadId') ? ON_PARTS : ON_OBJECTS)[method];
-  const needs = [{ action: `s3:${action}`, resource: `Bucket/${key}` }];
+  const ofVersion = url.searchParams.has('versionId') ? 'Version' : '';
+  const needs = [{ action: `s3:${action}${ofVersion}`, resource: `Bucket/${key}` }];
   const source = headers['x-amz-copy-source'];
   if (source) needs.push({ action: 's3:GetObject', resource: `Bucket/${withoutBucket(source)}` });
   return needs;

@@ -55,8 +55,10 @@ test('Lambda can write logs, poll the stream and report a failed batch', () => {
   for (const action of ['logs:CreateLogStream', 'logs:PutLogEvents']) {
     assert.deepEqual(whoMay({ action, resource: 'Logs' }), names.toSorted());
   }
-  for (const action of ['DescribeStream', 'GetShardIterator', 'GetRecords', 'ListStreams']) {
-    assert.deepEqual(whoMay({ action: `dynamodb:${action}`, resource: 'Table/stream/2026' }), ['stream']);
+  const onStream = (action) => whoMay({ action: `dynamodb:${action}`, resource: 'Table/stream/2026' });
+  for (const action of ['DescribeStream', 'ListStreams']) assert.deepEqual(onStream(action), ['stream']);
+  for (const action of ['GetShardIterator', 'GetRecords']) {
+    assert.deepEqual(onStream(action), ['delivery', 'stream']);
   }
   assert.deepEqual(whoMay({ action: 'sqs:SendMessage', resource: 'StreamFailures' }), ['stream']);
 });

@@ -58,6 +58,43 @@ test('browsers may upload straight to the bucket, and read the ETag of a part', 
   assert.ok(rule.ExposedHeaders.includes('ETag'));
 });
 
+test('the client can be imported from other sites, whatever CloudFront makes of the request', () => {
+  const { Origins, DefaultCacheBehavior } = stacks.site.Resources.Distribution.Properties.DistributionConfig;
+  const editor = Origins.find(({ Id }) => Id === DefaultCacheBehavior.TargetOriginId);
+  assert.deepEqual(
+    editor.OriginCustomHeaders.map(({ HeaderName }) => HeaderName),
+    ['Origin'],
+  );
+  assert.deepEqual(Bucket.Properties.CorsConfiguration.CorsRules[0].AllowedOrigins, ['*']);
+  const securityHeadersWithoutCors = '67f7725c-6f97-4210-82d7-5512b31e9d03';
+  assert.equal(DefaultCacheBehavior.ResponseHeadersPolicyId, securityHeadersWithoutCors);
+});
+
+test('the CDN remembers neither a missing file nor a server error', () => {
+  const { CustomErrorResponses } = stacks.site.Resources.Distribution.Properties.DistributionConfig;
+  const uncached = CustomErrorResponses.filter(({ ErrorCachingMinTTL }) => ErrorCachingMinTTL === 0);
+  assert.deepEqual(
+    uncached.map(({ ErrorCode }) => ErrorCode),
+    [404, 500, 501, 502, 503, 504],
+  );
+});
+
+test('MonthlyBudget makes a budget that warns of what is spent and of what is forecast', () => {
+  const { Condition, Properties } = main.Resources.Budget;
+  assert.deepEqual(main.Conditions[Condition], { Not: [{ Equals: [{ Ref: 'MonthlyBudget' }, '0'] }] });
+  assert.deepEqual(Properties.Budget.BudgetLimit, { Amount: { Ref: 'MonthlyBudget' }, Unit: 'USD' });
+  const kinds = Properties.NotificationsWithSubscribers.map(
+    ({ Notification }) => Notification.NotificationType,
+  );
+  assert.deepEqual(kinds, ['ACTUAL', 'FORECASTED']);
+});
+
+test('with the least ImageMemory, no function needs more than a new account may have', () => {
+  for (const { name, MemorySize } of functions) {
+    assert.ok((main.Parameters[MemorySize.Ref]?.MinValue ?? MemorySize) <= 512, name);
+  }
+});
+
 test('the stream loses no record at a deploy, and a bad one cannot stall it', () => {
   const mapping = main.Resources.StreamFunction.Properties.Events.Changes.Properties;
   assert.equal(mapping.StartingPosition, 'TRIM_HORIZON');
@@ -72,7 +109,7 @@ test('by default, sign-up is closed and nothing is made that is billed while idl
   assert.equal(main.Resources.Alarms.Condition, 'HasAlarms');
   assert.equal(Table.Properties.BillingMode, 'PAY_PER_REQUEST');
   const billedByUse = new RegExp(
-    '^AWS::(ApiGatewayV2|CloudFormation|CloudFront|Cognito|DynamoDB|Events|IAM|Lambda|S3|Serverless|SQS)::|::LogGroup$',
+    '^AWS::(ApiGatewayV2|Budgets|CloudFormation|CloudFront|Cognito|DynamoDB|Events|IAM|Lambda|S3|Serverless|SQS)::|::LogGroup$',
   );
   for (const template of [main, ...Object.values(stacks)].filter((each) => each !== stacks.alarms)) {
     for (const { Type } of Object.values(template.Resources)) assert.match(Type, billedByUse);
@@ -136,7 +173,7 @@ test('no deployment lets webhooks reach loopback', () => {
 });
 
 test('the manual lists every setting', () => {
-  const manual = read('docs/deploy.md');
+  const manual = read('docs/reference/settings.md');
   for (const name of Object.keys(main.Parameters).filter((each) => each !== 'Architecture')) {
     assert.ok(manual.includes(`\`${name}\``), name);
   }
