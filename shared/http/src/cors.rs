@@ -34,7 +34,14 @@ impl Origins {
         };
         CorsLayer::new()
             .allow_origin(origins)
-            .allow_methods([Method::GET, Method::HEAD, Method::POST, Method::PUT, Method::DELETE])
+            .allow_methods([
+                Method::GET,
+                Method::HEAD,
+                Method::POST,
+                Method::PUT,
+                Method::PATCH,
+                Method::DELETE,
+            ])
             .allow_headers(AllowHeaders::mirror_request())
             .expose_headers([
                 header::ACCEPT_RANGES,
@@ -43,6 +50,7 @@ impl Origins {
                 header::ETAG,
                 header::LOCATION,
                 header::RETRY_AFTER,
+                HeaderName::from_static("shapesync-updated-at"),
                 HeaderName::from_static("shapesync-undrawn"),
                 HeaderName::from_static("shapesync-undrawn-count"),
             ])

@@ -1,7 +1,7 @@
 //! The parts of a request that handlers ask for. Each is refused with a problem that names the cause.
 
 use axum::extract::{FromRef, FromRequest, FromRequestParts, Request};
-use axum::http::{header::AUTHORIZATION, request::Parts};
+use axum::http::{HeaderMap, header::AUTHORIZATION, request::Parts};
 use bytes::Bytes;
 use serde::de::DeserializeOwned;
 use shapesync_identity::Authenticator;
@@ -19,14 +19,33 @@ where
     type Rejection = ApiError;
 
     async fn from_request_parts(parts: &mut Parts, state: &S) -> ApiResult<Self> {
-        let header = parts.headers.get(AUTHORIZATION).and_then(|value| value.to_str().ok());
-        let bearer = header.and_then(|value| value.trim().split_once(' '));
-        let Some((_, token)) = bearer.filter(|(scheme, _)| scheme.eq_ignore_ascii_case("bearer")) else {
-            return Err(
-                Problem::new(Code::MISSING_TOKEN, "send a token as `Authorization: Bearer TOKEN`").into()
-            );
-        };
-        Ok(Self(Authenticator::from_ref(state).authenticate(token.trim()).await?))
+        let token = bearer_token(&parts.headers)?;
+        Ok(Self(Authenticator::from_ref(state).authenticate(token).await?))
+    }
+}
+
+/// A caller with a service key. Anyone else is refused before the rest of the request is read.
+pub struct Service(pub Caller);
+
+impl<S: Sync> FromRequestParts<S> for Service
+where
+    Authenticator: FromRef<S>,
+{
+    type Rejection = ApiError;
+
+    async fn from_request_parts(parts: &mut Parts, state: &S) -> ApiResult<Self> {
+        let Auth(caller) = Auth::from_request_parts(parts, state).await?;
+        caller.require_service()?;
+        Ok(Self(caller))
+    }
+}
+
+/// The token as it was sent, not yet checked.
+pub fn bearer_token(headers: &HeaderMap) -> Result<&str> {
+    let header = headers.get(AUTHORIZATION).and_then(|value| value.to_str().ok());
+    match header.and_then(|value| value.trim().split_once(' ')) {
+        Some((scheme, token)) if scheme.eq_ignore_ascii_case("bearer") => Ok(token.trim()),
+        _ => Err(Problem::new(Code::MISSING_TOKEN, "send a token as `Authorization: Bearer TOKEN`")),
     }
 }
 

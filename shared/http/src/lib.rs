@@ -11,7 +11,7 @@ mod paging;
 pub use caching::is_cached;
 pub use cors::Origins;
 pub use error::{ApiError, ApiResult, Json};
-pub use extract::{Auth, JsonBody, Path, Query};
+pub use extract::{Auth, JsonBody, Path, Query, Service, bearer_token};
 pub use gateway::{MAX_REPLY_BYTES, serve, serve_to};
 pub use openapi::describe;
 pub use paging::Paging;

@@ -1,5 +1,7 @@
 //! API keys, which act as their user.
 
+use std::num::NonZeroU64;
+
 use axum::extract::State;
 use axum::http::StatusCode;
 use serde::{Deserialize, Serialize};
@@ -10,9 +12,13 @@ use utoipa::ToSchema;
 use crate::app::App;
 
 #[derive(Deserialize, ToSchema)]
+#[serde(rename_all = "camelCase")]
 pub struct NewKey {
     #[schema(min_length = 1, max_length = 200)]
     name: String,
+    /// In seconds. Without it, the key lasts until it is revoked.
+    #[schema(value_type = Option<u64>, minimum = 1)]
+    expires_in: Option<NonZeroU64>,
 }
 
 #[derive(Serialize, ToSchema)]
@@ -31,7 +37,7 @@ pub async fn create_key(
     Auth(caller): Auth,
     JsonBody(new): JsonBody<NewKey>,
 ) -> ApiResult<(StatusCode, Json<CreatedKey>)> {
-    let (key, token) = app.authenticator.keys().create(&caller, new.name).await?;
+    let (key, token) = app.authenticator.keys().create(&caller, new.name, new.expires_in).await?;
     Ok((StatusCode::CREATED, Json(CreatedKey { key, token })))
 }
 
