@@ -1,0 +1,4 @@
+//! What `export` writes and `import` reads.
+
+pub mod drawing;
+pub mod file_urls;

@@ -1,0 +1,206 @@
+//! `shapesync check`: the main job, step by step, against a deployment.
+
+use std::time::{Duration, Instant};
+
+use anyhow::{Context, Result, anyhow, bail, ensure};
+use futures::{SinkExt, StreamExt};
+use reqwest::{Method, RequestBuilder, StatusCode};
+use serde_json::{Value, json};
+use sha2::{Digest, Sha256};
+use shapesync_model::Asset;
+use tokio::net::TcpStream;
+use tokio_tungstenite::tungstenite::Message;
+use tokio_tungstenite::{MaybeTlsStream, WebSocketStream, connect_async};
+use url::Url;
+
+use crate::api::transfer::{self, Description, Upload};
+use crate::api::{self, Api, Target, unless};
+
+const PICTURE: &[u8] = include_bytes!("check.png");
+const PNG_SIGNATURE: &[u8] = b"\x89PNG";
+const STEP_LIMIT: Duration = Duration::from_secs(60);
+
+#[derive(clap::Args)]
+pub struct Check {
+    /// Where the API is, local or deployed [default: as for --url]
+    #[arg(value_name = "URL")]
+    api_url: Option<Url>,
+    #[command(flatten)]
+    target: Target,
+}
+
+impl Check {
+    pub async fn run(self) -> Result<()> {
+        let url = self.api_url.map_or_else(|| self.target.server.url(), Ok)?;
+        let api = step("connect", self.target.connect_to(&url)).await?;
+        step("sign in", api.get::<Value>("/v1/me")).await?;
+        let document = format!("check-{:016x}", fastrand::u64(..));
+        let mut job = Job { api, path: format!("/v1/documents/{document}"), document, upload: None };
+        let outcome = tokio::select! {
+            outcome = job.run() => outcome,
+            _ = tokio::signal::ctrl_c() => Err(anyhow!("interrupted")),
+        };
+        let cleaned = step("clean up", job.clean_up()).await;
+        outcome.and(cleaned)?;
+        println!("{url} works.");
+        Ok(())
+    }
+}
+
+async fn step<T>(name: &str, work: impl Future<Output = Result<T>>) -> Result<T> {
+    let start = Instant::now();
+    let outcome = tokio::time::timeout(STEP_LIMIT, work).await;
+    let outcome = outcome.unwrap_or_else(|_| Err(anyhow!("no answer in {} s", STEP_LIMIT.as_secs())));
+    let verdict = if outcome.is_ok() { "ok" } else { "FAILED" };
+    println!("{verdict:<7}{name:<10}{:>6} ms", start.elapsed().as_millis());
+    outcome.with_context(|| format!("the step \"{name}\" failed"))
+}
+
+struct Job {
+    api: Api,
+    document: String,
+    path: String,
+    upload: Option<Upload>,
+}
+
+impl Job {
+    async fn run(&mut self) -> Result<()> {
+        step("save", self.save()).await?;
+        let mut socket = step("subscribe", self.subscribe()).await?;
+        step("edit", self.edit(&mut socket)).await?;
+        let asset = step("upload", self.upload()).await?;
+        step("place", self.place(&asset, &mut socket)).await?;
+        step("download", self.download(&asset)).await?;
+        step("variant", self.variant(&asset)).await?;
+        step("export", self.export()).await?;
+        step("stream", socket.wait_for_head()).await?;
+        Ok(socket.connection.close(None).await?)
+    }
+
+    async fn save(&self) -> Result<()> {
+        let shapes = json!({ "dot": { "type": "circle", "cx": 20, "cy": 20, "r": 10 } });
+        let content = json!({ "id": self.document, "title": "Deployment check", "shapes": shapes });
+        self.api.post::<Value>("/v1/documents", &content).await?;
+        let saved: Value = self.api.get(&self.path).await?;
+        ensure!(saved["shapes"] == shapes, "the document came back with other shapes");
+        Ok(())
+    }
+
+    async fn subscribe(&self) -> Result<Socket> {
+        let url = &self.api.config.socket_url;
+        let (connection, _) = connect_async(url).await.with_context(|| format!("cannot open {url}"))?;
+        let mut socket = Socket { connection, had_head: false };
+        socket
+            .send(json!({ "type": "subscribe", "document": self.document, "token": self.api.token }))
+            .await?;
+        socket.wait_for(|message| message["type"] == "subscribed").await?;
+        Ok(socket)
+    }
+
+    async fn edit(&self, socket: &mut Socket) -> Result<()> {
+        let change = json!({
+            "type": "change",
+            "document": self.document,
+            "clientId": "check",
+            "mutationId": 1,
+            "ops": [{ "op": "update", "id": "dot", "set": { "r": 15 } }],
+        });
+        socket.send(change).await?;
+        socket.wait_for_change(2).await?;
+        let saved: Value = self.api.get(&self.path).await?;
+        ensure!(saved["shapes"]["dot"]["r"] == 15, "the edit was acknowledged but is not in the document");
+        Ok(())
+    }
+
+    async fn upload(&mut self) -> Result<Asset> {
+        let (size, sha256) = (PICTURE.len() as u64, &picture_digest());
+        let file = Description { filename: "check.png", content_type: "image/png", size, sha256 };
+        let upload = self.upload.insert(Upload::begin(&self.api, &file).await?);
+        upload.finish(&self.api, size, async || Ok(PICTURE.into())).await
+    }
+
+    /// An edit over HTTP, which another function than the socket's must send to the subscriber.
+    async fn place(&self, asset: &Asset, socket: &mut Socket) -> Result<()> {
+        let shape = json!({ "type": "image", "x": 40, "y": 0, "width": 40, "height": 30, "href": asset.url });
+        let ops = json!([{ "op": "create", "id": "picture", "shape": shape }]);
+        let batch = json!({ "clientId": "check", "mutationId": 2, "ops": ops });
+        self.api.post::<Value>(&format!("{}/changes", self.path), &batch).await?;
+        socket.wait_for_change(3).await
+    }
+
+    async fn download(&self, asset: &Asset) -> Result<()> {
+        let served = transfer::sha256_of_url(&self.api, &asset.url).await?;
+        ensure!(served == picture_digest(), "the file came back with other bytes");
+        Ok(())
+    }
+
+    async fn variant(&self, asset: &Asset) -> Result<()> {
+        let url = asset.variants.values().next().context("the image has no variants")?;
+        expect_png(self.api.http.get(url).query(&[("format", "png")])).await
+    }
+
+    async fn export(&self) -> Result<()> {
+        let path = format!("{}/export", self.path);
+        let request = |format| self.api.request(Method::GET, &path).query(&[("format", format)]);
+        let svg = api::send(request("svg")).await?.text().await?;
+        ensure!(svg.contains("<circle"), "the SVG lacks the circle");
+        ensure!(svg.contains("data:image/"), "the SVG lacks the uploaded image");
+        expect_png(request("png")).await
+    }
+
+    async fn clean_up(&self) -> Result<()> {
+        let trashed = unless(StatusCode::NOT_FOUND, self.api.delete(&self.path).await);
+        if let Some(Upload { asset, .. }) = &self.upload {
+            let path = format!("/v1/assets/{}?force=true", asset.id);
+            unless(StatusCode::NOT_FOUND, self.api.delete(&path).await)?;
+        }
+        trashed.map(drop)
+    }
+}
+
+fn picture_digest() -> String {
+    hex::encode(Sha256::digest(PICTURE))
+}
+
+async fn expect_png(request: RequestBuilder) -> Result<()> {
+    let body = api::send(request).await?.bytes().await?;
+    ensure!(body.starts_with(PNG_SIGNATURE), "the reply is not a PNG");
+    Ok(())
+}
+
+struct Socket {
+    connection: WebSocketStream<MaybeTlsStream<TcpStream>>,
+    had_head: bool,
+}
+
+impl Socket {
+    async fn send(&mut self, message: Value) -> Result<()> {
+        Ok(self.connection.send(Message::text(message.to_string())).await?)
+    }
+
+    async fn wait_for(&mut self, is_wanted: impl Fn(&Value) -> bool) -> Result<()> {
+        while let Some(frame) = self.connection.next().await {
+            let Message::Text(text) = frame? else { continue };
+            let message: Value = serde_json::from_str(&text)?;
+            // API Gateway's own errors have no `type`.
+            if message["type"] == "error" || message["type"].is_null() {
+                bail!("the socket answered {message}");
+            }
+            self.had_head |= message["type"] == "head";
+            if is_wanted(&message) {
+                return Ok(());
+            }
+        }
+        bail!("the socket closed")
+    }
+
+    /// After edits as small as these, only the stream function sends one.
+    async fn wait_for_head(&mut self) -> Result<()> {
+        if self.had_head { Ok(()) } else { self.wait_for(|message| message["type"] == "head").await }
+    }
+
+    async fn wait_for_change(&mut self, version: u64) -> Result<()> {
+        let has_version = |changes: &Vec<Value>| changes.iter().any(|change| change["version"] == version);
+        self.wait_for(|message| message["changes"].as_array().is_some_and(has_version)).await
+    }
+}

@@ -1,0 +1,220 @@
+//! `shapesync import`. It only ever adds, and a run that was cut off goes on when it is run again.
+
+mod batches;
+mod source;
+mod uploader;
+
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result, bail, ensure};
+use reqwest::StatusCode;
+use serde::de::IgnoredAny;
+use serde::{Deserialize, Serialize};
+use serde_json::json;
+use serde_json::value::RawValue;
+use shapesync_model::{Op, Raw, ShapeMap, id, text};
+
+use self::batches::Batches;
+use self::source::explain;
+use self::uploader::Uploader;
+use crate::api::{Api, Target, unless};
+use crate::archive::drawing::{Drawing, Served, tamed};
+use crate::progress::{Progress, counted};
+
+const OTHER_ID: &str = "choose another id with --prefix or --id";
+
+#[derive(clap::Args)]
+pub struct Import {
+    /// JSON files, or folders of them
+    #[arg(value_name = "FILE", required = true)]
+    sources: Vec<PathBuf>,
+    /// Goes before the id of each document
+    #[arg(long, default_value = "", hide_default_value = true)]
+    prefix: String,
+    /// The id of the document, when there is just one
+    #[arg(long, conflicts_with = "prefix")]
+    id: Option<String>,
+    /// Where the drawings are in a Firebase export, such as app/boards
+    #[arg(long, default_value = "", hide_default_value = true)]
+    path: String,
+    #[command(flatten)]
+    target: Target,
+}
+
+impl Import {
+    pub async fn run(self) -> Result<()> {
+        let files = json_files(&self.sources)?;
+        ensure!(
+            self.id.is_none() || files.len() == 1,
+            "--id names one document, but there are several files"
+        );
+        let api = self.target.connect().await?;
+        let progress = Progress::new(files.len())?;
+        let mut importer = Importer { options: &self, api: &api, progress, uploader: Uploader::new(&api) };
+        for file in &files {
+            if let Err(error) = importer.import_file(file).await {
+                importer.progress.finished(&file.display().to_string(), Err(error));
+            }
+        }
+        importer.progress.end()
+    }
+
+    fn id_for(&self, name: &str) -> String {
+        let is_kept = |character: char| character.is_ascii_alphanumeric() || "_:.-".contains(character);
+        self.id.clone().unwrap_or_else(|| format!("{}{}", self.prefix, tamed(name, is_kept)))
+    }
+}
+
+fn json_files(sources: &[PathBuf]) -> Result<Vec<PathBuf>> {
+    let mut files = Vec::new();
+    for source in sources {
+        if !source.is_dir() {
+            files.push(source.clone());
+            continue;
+        }
+        let entries = source.read_dir().with_context(|| format!("cannot read {}", source.display()))?;
+        let mut found = entries.map(|entry| Ok(entry?.path())).collect::<Result<Vec<_>>>()?;
+        found.retain(|path| path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("json")));
+        ensure!(!found.is_empty(), "{} holds no .json file", source.display());
+        found.sort();
+        files.extend(found);
+    }
+    Ok(files)
+}
+
+struct Importer<'a> {
+    options: &'a Import,
+    api: &'a Api,
+    progress: Progress,
+    uploader: Uploader<'a>,
+}
+
+#[derive(Serialize)]
+#[serde(rename_all = "camelCase")]
+struct Mutation<'a> {
+    client_id: &'a str,
+    mutation_id: usize,
+    ops: Vec<Op>,
+}
+
+impl Importer<'_> {
+    async fn import_file(&mut self, file: &Path) -> Result<()> {
+        let bytes = tokio::fs::read(file).await?;
+        let text = text::decode(&bytes).map_err(explain)?;
+        let found = source::find(&text, &self.options.path)?;
+        let count = found.drawings.len();
+        ensure!(self.options.id.is_none() || count == 1, "--id names one document, but this holds {count}");
+        for key in &found.passed_over {
+            self.progress
+                .warn(format!("{}: passed over {key:?}, which is outside \"shapes\"", file.display()));
+        }
+        self.progress.expect_more(count - 1);
+        for (key, node) in found.drawings {
+            let name =
+                key.unwrap_or_else(|| file.file_stem().unwrap_or_default().to_string_lossy().into_owned());
+            self.import_named(name, node, file).await;
+        }
+        Ok(())
+    }
+
+    async fn import_named(&mut self, name: String, node: &RawValue, file: &Path) {
+        let mut drawing = match source::read(node) {
+            Ok(drawing) => drawing,
+            Err(error) => return self.progress.finished(&name, Err(error)),
+        };
+        let id = self.options.id_for(drawing.id.as_ref().unwrap_or(&name));
+        drawing.title.get_or_insert(name);
+        for key in source::unknown_keys(node) {
+            self.progress.warn(format!("{id}: passed over {key:?}; data of your own goes inside \"meta\""));
+        }
+        for asset in drawing.lost_attachments() {
+            self.progress.warn(format!("{id}: the attached file {} is not in the export", asset.filename));
+        }
+        let outcome = self.import(&id, drawing, file).await;
+        self.progress.finished(&id, outcome);
+    }
+
+    async fn import(&mut self, id: &str, drawing: Drawing<ShapeMap>, file: &Path) -> Result<String> {
+        id::check(id).map_err(explain)?;
+        self.progress.doing(id.to_owned());
+        let Batches { client_id, list } = Batches::of(&drawing)?;
+        let stored = self.open(id, &drawing, &client_id, list.len()).await?;
+        if stored == list.len() {
+            return Ok("already there".into());
+        }
+        let (total, path) = (list.len(), format!("/v1/documents/{id}/changes"));
+        for (mutation_id, batch) in (1..).zip(list).skip(stored) {
+            for (asset, saved) in
+                batch.files.iter().filter_map(|used| drawing.files.get_key_value(&used.asset))
+            {
+                self.progress.doing(format!("{id}: uploading {}", saved.filename));
+                self.uploader.copy(asset, saved, file).await?;
+            }
+            self.progress.doing(format!("{id}: request {mutation_id} of {total}"));
+            let ops = batch.into_ops(&self.uploader.copies)?;
+            self.api.post::<IgnoredAny>(&path, &Mutation { client_id: &client_id, mutation_id, ops }).await?;
+        }
+        Ok(format!("{}, {}", counted(drawing.shapes.len(), "shape"), counted(drawing.files.len(), "file")))
+    }
+
+    /// Makes the document if it is not there, and gives how many of the drawing's `total` batches it holds.
+    async fn open(
+        &self,
+        id: &str,
+        drawing: &Drawing<ShapeMap>,
+        client_id: &str,
+        total: usize,
+    ) -> Result<usize> {
+        let empty = json!({ "id": id, "title": drawing.title, "attachments": drawing.linked_attachments() });
+        if unless(StatusCode::CONFLICT, self.api.post::<IgnoredAny>("/v1/documents", &empty).await)?.is_some()
+        {
+            return Ok(0);
+        }
+        let existing = unless(StatusCode::NOT_FOUND, self.api.get(&format!("/v1/documents/{id}")).await)?;
+        let existing: Served = existing.with_context(|| {
+            format!("the id is taken, by another user or by a deleted document; {OTHER_ID}")
+        })?;
+        let is_blank = existing.version == 1
+            && existing.title == drawing.title
+            && existing.shapes.is_empty()
+            && existing.meta() == Raw::empty_object();
+        match self.batches_in_log(id, client_id, total).await? {
+            0 if has_content(&existing, drawing) => Ok(total),
+            0 if !is_blank => bail!("it exists with other content, which was left alone; {OTHER_ID}"),
+            stored => Ok(stored),
+        }
+    }
+
+    /// The server forgets a mutation after a month, but the log does not.
+    async fn batches_in_log(&self, id: &str, client_id: &str, total: usize) -> Result<usize> {
+        #[derive(Deserialize)]
+        struct Page {
+            changes: Vec<Change>,
+            more: bool,
+        }
+        #[derive(Deserialize)]
+        #[serde(rename_all = "camelCase")]
+        struct Change {
+            version: u64,
+            client_id: Option<String>,
+        }
+        let (mut since, mut stored) = (1, 0);
+        loop {
+            let page: Page = self.api.get(&format!("/v1/documents/{id}/changes?since={since}")).await?;
+            stored +=
+                page.changes.iter().filter(|change| change.client_id.as_deref() == Some(client_id)).count();
+            match page.changes.last() {
+                Some(last) if page.more && (1..total).contains(&stored) => since = last.version,
+                _ => return Ok(stored.min(total)),
+            }
+        }
+    }
+}
+
+fn has_content(existing: &Served, drawing: &Drawing<ShapeMap>) -> bool {
+    let stacked = existing.order.iter().filter_map(|id| Some((id.as_str(), existing.shapes.get(id)?)));
+    existing.title == drawing.title
+        && existing.meta() == drawing.meta()
+        && existing.attachments == drawing.attachments
+        && stacked.eq(drawing.shapes.iter())
+}
