@@ -1,5 +1,6 @@
 import assert from 'node:assert/strict';
 import { createHash } from 'node:crypto';
+import { existsSync } from 'node:fs';
 import { readdir, readFile, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { test } from 'node:test';
@@ -174,6 +175,7 @@ test("the template's lifecycle rules remove old replies and old uploads, and not
   await stack.kill();
   for (const blob of await readdir(join(stack.data, 'bucket'))) {
     const file = join(stack.data, 'bucket', blob, 'entry.json');
+    if (!existsSync(file)) continue;
     const entry = JSON.parse(await readFile(file));
     entry.stored_at.secs_since_epoch -= 8 * 24 * 60 * 60;
     await writeFile(file, JSON.stringify(entry));

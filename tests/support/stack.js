@@ -47,8 +47,15 @@ class Stack {
     return this.#runs.map(({ output }) => output.stdout + output.stderr).join('');
   }
 
-  async token(sub, { name, expiresIn } = {}) {
-    return bodyOf(await this.anonymous.post('/dev/token', { sub, name, expiresIn })).token;
+  /** `claims` may have `name`, `email`, `emailVerified`, `groups` and `expiresIn`. */
+  async token(sub, claims = {}) {
+    return bodyOf(await this.anonymous.post('/dev/token', { ...claims, sub })).token;
+  }
+
+  /** A client that holds a new service key, with the key's id as `keyId`. */
+  async service(name = 'backend') {
+    const { id, token } = bodyOf(await this.anonymous.post('/dev/service-keys', { name }));
+    return { ...this.as(token), keyId: id };
   }
 
   as(token) {

@@ -49,7 +49,7 @@ impl Batches {
 
 fn ops_of(drawing: &Drawing<ShapeMap>) -> impl Iterator<Item = Op> {
     let meta = ("meta".to_owned(), drawing.meta());
-    let described = Op::Document { patch: Patch { set: [meta].into(), unset: Vec::new() } };
+    let described = Op::Document { patch: Patch { set: [meta].into(), ..Patch::default() } };
     let create = |(id, shape): (&str, &Raw)| Op::Create { id: id.to_owned(), shape: shape.clone(), to: None };
     let attached = drawing.attachments.iter().filter_map(|(name, assets)| {
         let saved: Vec<_> =
