@@ -1,41 +1,56 @@
 /**
- * @import {Storage} from './types.js'
+ * @import {Shape, Storage} from './types.js'
  * @import {ServerOptions} from './net/server.js'
  */
 import { SyncError } from './errors.js';
 import { LiveDocument } from './live/document.js';
 import { load } from './live/open.js';
-import * as rest from './net/rest.js';
+import { resolveFileUrl } from './net/file-urls.js';
+import { keyCalls } from './net/routes/accounts.js';
+import { assetCalls } from './net/routes/assets.js';
+import { documentCalls, versionCalls } from './net/routes/documents.js';
+import { linkCalls, memberCalls } from './net/routes/sharing.js';
+import { webhookCalls } from './net/routes/webhooks.js';
 import { Server } from './net/server.js';
-import { indexedDbStorage } from './storage/indexeddb.js';
-import { memoryStorage } from './storage/memory.js';
+import { Device, warnOfStorage } from './storage/device.js';
 import { Uploader } from './uploads/uploader.js';
 
 /** @typedef {ServerOptions & {storage?: Storage}} ConnectOptions */
 
-/** A deployment, as one user sees it. Get one from `connect`. */
+/**
+ * @template S
+ * @typedef {{title?: string, shapes?: Record<string, S>, order?: string[]} & Record<string, any>} FirstContent
+ */
+
+/**
+ * A deployment, as its token's holder sees it. Get one from `connect`.
+ * @template [S=Shape]
+ * @template [P=any]
+ */
 export class Sync {
   #server;
+  /** @type {Device} */
   #device;
   #uploader;
-  /** @type {Set<LiveDocument>} */
+  /** @type {Set<{close: () => void}>} */
   #open = new Set();
   #closings = 0;
+  /** As the latest document knew it, which may have opened offline. */
+  #filesUrl = '';
 
   /** @param {ConnectOptions} options */
   constructor({ storage, ...options }) {
-    const lasting = storage ?? (globalThis.indexedDB && indexedDbStorage());
-    this.#device = { storage: lasting ?? memoryStorage(), caches: Boolean(lasting) };
-    this.#server = new Server(options);
-    const { http } = this.#server;
-    this.#uploader = new Uploader(http, { timing: this.#server.timing, ownFetch: Boolean(options.fetch) });
-    this.documents = rest.documentCalls(http);
-    this.versions = rest.versionCalls(http);
-    this.members = rest.memberCalls(http);
-    this.links = rest.linkCalls(http);
-    this.keys = rest.keyCalls(http);
-    this.assets = rest.assetCalls(http);
-    this.webhooks = rest.webhookCalls(http);
+    this.#server = new Server(options, (owner) => this.#device.setLastUser(owner).catch(warnOfStorage));
+    this.#device = new Device(this.#server.url, storage);
+    const { http, timing } = this.#server;
+    this.#uploader = new Uploader(http, { timing, ownFetch: Boolean(options.fetch) });
+    this.documents = documentCalls(http);
+    this.versions = versionCalls(http);
+    this.members = memberCalls(http);
+    this.links = linkCalls(http);
+    this.keys = keyCalls(http);
+    this.assets = assetCalls(http);
+    this.webhooks = webhookCalls(http);
   }
 
   me() {
@@ -46,15 +61,31 @@ export class Sync {
     return this.#server.config();
   }
 
-  /** @param {string} id */
-  async open(id) {
+  /**
+   * Moves the URL of an uploaded file to where files are served now, once `open` or `config` has resolved.
+   * @param {string} href
+   */
+  resolveUrl(href) {
+    return resolveFileUrl(href, this.#server.filesUrl || this.#filesUrl);
+  }
+
+  /**
+   * @template [Shapes=S]
+   * @template [Presence=P]
+   * @param {string} id
+   * @param {{create?: FirstContent<NoInfer<Shapes>>}} [options] With `create`, a missing document is made.
+   * @returns {Promise<LiveDocument<Shapes, Presence>>}
+   */
+  async open(id, { create } = {}) {
     const closings = this.#closings;
-    const opened = await load(this.#server, this.#device, id);
+    const opened = await load(this.#server, this.#device, { id, create: /** @type {any} */ (create) });
     if (closings !== this.#closings) {
       await opened.journal.close();
       throw new SyncError(0, 'closed', 'The client was closed while the document was opening.');
     }
-    const document = new LiveDocument({ server: this.#server, upload: this.upload.bind(this) }, opened);
+    this.#filesUrl = opened.session.filesUrl;
+    /** @type {LiveDocument<Shapes, Presence>} */
+    const document = new LiveDocument(opened, this.#uploader);
     this.#open.add(document);
     document.on('close', () => this.#open.delete(document));
     return document;

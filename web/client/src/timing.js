@@ -7,11 +7,13 @@ export const TIMING = {
   request: 35_000,
   /** How long the socket may take to open and subscribe, or to answer a ping. */
   answer: 10_000,
+  /** How long the socket may take to answer a ping after the tab wakes or the network changes. */
+  probe: 2_000,
   /** How long a change sent on the socket waits for its answer before it is sent over HTTP. */
   acknowledge: 2_000,
   /** How long a missing version may still arrive by itself. */
   gap: 150,
-  /** Silence after which the socket is pinged, and the version checked over HTTP. */
+  /** The pause between pings, and the silence after which the version is checked over HTTP. */
   keepAlive: 60_000,
   /** API Gateway cuts a socket after two hours. */
   socketLife: 110 * 60_000,
@@ -23,6 +25,8 @@ export const TIMING = {
   presence: 85,
   /** How often to look for edits that a closed tab left behind. */
   sweep: 2_000,
+  /** How long `open` waits for another that is sending such edits, so that its own cannot overtake them. */
+  handover: 10_000,
 };
 
 /** @typedef {typeof TIMING} Timing */

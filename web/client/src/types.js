@@ -4,17 +4,27 @@
  * @typedef {'viewer' | 'editor' | 'owner'} Role
  * @typedef {'saved' | 'saving' | 'offline' | 'access-lost'} Status
  * @typedef {'front' | 'back' | 'forward' | 'backward' | {above: string} | {below: string}} Place
- * @typedef {{set?: JsonObject, unset?: string[]}} Patch
+ * @typedef {{set?: JsonObject, unset?: string[], from?: JsonObject}} Patch
+ * @typedef {{limit?: number, cursor?: string}} Page
+ * @typedef {{id: string, token: string} & JsonObject} Credential
  */
 
 /**
- * @typedef {{op: 'create', id: string, shape: Shape, to?: Place}} CreateOp
+ * @template [S=Shape]
+ * @typedef {{op: 'create', id: string, shape: S, to?: Place}} CreateOp
+ */
+
+/**
  * @typedef {{op: 'update', id: string} & Patch} UpdateOp
  * @typedef {{op: 'delete', id: string}} DeleteOp
  * @typedef {{op: 'reorder', id: string, to: Place}} ReorderOp
  * @typedef {{op: 'document'} & Patch} DocumentOp
  * @typedef {{op: 'attach', name: string, asset: string | string[] | null}} AttachOp
- * @typedef {CreateOp | UpdateOp | DeleteOp | ReorderOp | DocumentOp | AttachOp} Op
+ */
+
+/**
+ * @template [S=Shape]
+ * @typedef {CreateOp<S> | UpdateOp | DeleteOp | ReorderOp | DocumentOp | AttachOp} Op
  */
 
 /**
@@ -54,18 +64,21 @@
  */
 
 /**
+ * @template [S=Shape]
  * @typedef {object} DocumentState
  * @property {string} id
  * @property {number} version
  * @property {string} title
  * @property {JsonObject} meta
- * @property {Record<string, Shape>} shapes
+ * @property {Record<string, S>} shapes
  * @property {string[]} order Back to front.
  * @property {Record<string, Asset | Asset[]>} attachments
  * @property {Role} role
  * @property {string} createdAt
  * @property {string} updatedAt
  */
+
+/** @typedef {DocumentState} Snapshot A document as it is stored. */
 
 /**
  * @typedef {object} ChangeEvent
@@ -83,13 +96,15 @@
  * @property {boolean} [keepBoth] If someone else creates the same id first, this shape gets a free one.
  */
 
+/** @typedef {{id: string, name?: string}} User */
+
 /**
- * @typedef {{id: string, name?: string}} User
- * @typedef {{peer: string, user: User, state: any}} Peer
+ * @template [P=any]
+ * @typedef {{peer: string, user: User, state: P | null}} Peer
  */
 
 /**
- * Where pending edits and cached documents live. Values are JSON.
+ * Where pending edits and cached documents live. Values are JSON, or whatever an app puts in `doc.local`.
  * @typedef {object} Storage
  * @property {(prefix: string) => Promise<string[]>} keys The keys that start with `prefix`, sorted.
  * @property {(prefix: string) => Promise<[string, any][]>} read The same, with their values.

@@ -1,14 +1,16 @@
 /**
  * @import {JsonObject, Peer} from '../types.js'
  * @import {SyncError} from '../errors.js'
- * @import {Server} from '../net/server.js'
+ * @import {Session} from '../net/session.js'
+ * @import {Position} from './remote-log.js'
  * @import {Reconciler} from './state/reconciler.js'
  */
-import { path } from '../net/http.js';
 import { Subscription } from '../net/subscription.js';
+import { onWaking } from '../net/wakings.js';
 import { Receiver } from './incoming/receiver.js';
-import { Presence } from './presence/presence.js';
 import { Sender } from './outgoing/sender.js';
+import { Presence } from './presence/presence.js';
+import { RemoteLog } from './remote-log.js';
 
 const FAILURES_UNTIL_OFFLINE = 3;
 
@@ -24,39 +26,43 @@ const FAILURES_UNTIL_OFFLINE = 3;
 
 /** All that passes between one open document and the server, and whether it is getting through. */
 export class Connection {
-  #server;
+  #session;
   #reconciler;
   #handlers;
   #subscription;
   #receiver;
   #requests = new AbortController();
+  /** False until a cached copy that may mix two histories has been replaced. */
+  #trusted = true;
   /** @type {Reach} */
   reach = 'online';
 
   /**
-   * @param {Server} server
+   * @param {Session} session
    * @param {Reconciler} reconciler
    * @param {ConnectionHandlers} handlers
    */
-  constructor(server, reconciler, handlers) {
-    const { timing } = server;
+  constructor(session, reconciler, handlers) {
+    const { timing } = session;
     const document = reconciler.view.facts.id;
     const onFailure = this.#fail.bind(this);
-    this.#server = server;
+    this.#session = session;
     this.#reconciler = reconciler;
     this.#handlers = handlers;
-    const subscription = (this.#subscription = new Subscription(server, document, {
+    this.log = new RemoteLog(session, document, this.#requests.signal);
+    const subscription = (this.#subscription = new Subscription(session, document, {
       onMessage: (message) => this.#receive(message),
       onDown: () => this.#fallBack(),
     }));
     const receiver = (this.#receiver = new Receiver(timing, {
-      version: () => reconciler.view.facts.version,
+      position: () => reconciler.view.facts,
       isLive: () => subscription.live,
-      fetch: (since) => this.#request('GET', { query: { since } }),
+      fetch: (position) => this.#reaching(() => this.#fetch(position)),
       apply: (changes) => reconciler.advance(changes),
       onFailure,
     }));
-    const post = (/** @type {unknown} */ body) => this.#request('POST', { body });
+    /** @type {RemoteLog['append']} */
+    const post = (batch) => this.#reaching(() => this.log.append(batch));
     this.sender = new Sender({ timing, reconciler, receiver, subscription, post, onFailure });
     this.presence = new Presence(timing, {
       send: (state) => subscription.send(JSON.stringify({ type: 'presence', document, state })),
@@ -64,17 +70,17 @@ export class Connection {
     });
   }
 
-  /** @param {Reach} reach */
-  start(reach) {
+  /** @param {{offline: boolean, trusted: boolean}} start How the document was come by. */
+  start({ offline, trusted }) {
     const { signal } = this.#requests;
-    this.reach = reach;
+    this.reach = offline ? 'offline' : 'online';
+    this.#trusted = trusted;
+    onWaking(() => this.#wake(), signal);
     globalThis.addEventListener?.('online', () => this.#retryNow(), { signal });
     globalThis.addEventListener?.('offline', () => this.#probe(), { signal });
-    // Timers stand still while a device sleeps, and its socket may have died meanwhile.
-    globalThis.addEventListener?.('visibilitychange', () => this.#subscription.check(), { signal });
     this.#subscription.connect();
-    if (reach === 'online') this.#receiver.schedule();
-    else this.#receiver.catchUp();
+    if (offline) this.#receiver.catchUp();
+    else this.#receiver.schedule();
   }
 
   close() {
@@ -86,16 +92,29 @@ export class Connection {
   }
 
   /**
-   * @param {string} method
-   * @param {{query?: JsonObject, body?: unknown}} options
+   * @template T
+   * @param {() => Promise<T>} request
    */
-  async #request(method, options) {
-    const { signal } = this.#requests;
-    const route = path`/v1/documents/${this.#reconciler.view.facts.id}/changes`;
-    await this.#server.me();
-    const reply = await this.#server.http.request(method, route, { ...options, signal });
+  async #reaching(request) {
+    await this.#session.introduce();
+    const reply = await request();
     this.#recover();
     return reply;
+  }
+
+  /**
+   * The changes after `position`. If they cannot be built on what is held, the document is replaced.
+   * @param {Position} position
+   */
+  async #fetch(position) {
+    const page = this.#trusted ? await this.log.after(position) : null;
+    if (page) return page;
+    const diverged = this.#trusted || !(await this.log.confirms(this.#reconciler.stored()));
+    const document = await this.log.snapshot();
+    this.#trusted = true;
+    this.#reconciler.replace(document, diverged);
+    this.sender.nudge();
+    return null;
   }
 
   /** @param {JsonObject} message */
@@ -104,9 +123,9 @@ export class Connection {
       case 'subscribed':
         return this.#subscribed(message);
       case 'changes':
-        return this.#receiver.receive(message.changes);
+        return this.#trusted && this.#receiver.receive(message.changes, message.previousAt);
       case 'head':
-        return this.#receiver.expect(message.version);
+        return this.#receiver.expect(message.version, message.at);
       case 'joined':
       case 'presence':
         return this.presence.receive(message);
@@ -118,11 +137,12 @@ export class Connection {
 
   /** @param {JsonObject} message */
   #subscribed(message) {
-    if (this.reach !== 'online') this.#receiver.catchUp();
+    const isBehind = message.version < this.#reconciler.view.facts.version;
+    if (this.reach !== 'online' || isBehind) this.#receiver.catchUp();
     this.#recover();
-    if (message.version >= this.#reconciler.view.facts.version) this.#reconciler.setRole(message.role);
+    if (!isBehind) this.#reconciler.setRole(message.role);
     this.presence.receive(message);
-    this.#receiver.expect(message.version);
+    this.#receiver.expect(message.version, message.at);
     this.#receiver.schedule();
   }
 
@@ -131,6 +151,12 @@ export class Connection {
     this.presence.clear();
     this.sender.nudge();
     this.#receiver.catchUp();
+  }
+
+  #wake() {
+    if (this.#subscription.live) return this.#subscription.check(this.#session.timing.probe);
+    if (this.reach !== 'access-lost') this.#subscription.connect();
+    this.#retryNow();
   }
 
   #probe() {
@@ -167,11 +193,11 @@ export class Connection {
     this.#subscription.suspend();
     this.presence.clear();
     this.#receiver.schedule();
-    // Signing in again mends a token, so those edits are kept.
-    if (error.status === 404 || this.#server.tokens.permanent) {
+    // Signing in again mends a token, and a suspension may be lifted, so those edits are kept.
+    if (error.status === 404 || (this.#session.permanent && error.code !== 'suspended')) {
       this.#handlers.onGone();
       this.#reconciler.refuseAll(error);
-    } else if (!this.#server.tokens.renewable) {
+    } else if (!this.#session.renewable) {
       this.#handlers.onStranded(error);
     }
   }

@@ -1,38 +1,46 @@
 /**
- * @import {ChangeEvent, ChangeOptions, DocumentState, Op, Peer, Receipt, Status} from '../types.js'
- * @import {Server} from '../net/server.js'
+ * @import {ChangeEvent, ChangeOptions, DocumentState, Op, Peer, Receipt, Shape, Status, User} from '../types.js'
+ * @import {Uploader} from '../uploads/uploader.js'
+ * @import {Opened} from './open.js'
  * @import {Edit} from './outgoing/edit.js'
  * @import {News} from './state/reconciler.js'
- * @import {Opened} from './open.js'
  */
 import { Deferred, optional } from '../deferred.js';
 import { Emitter } from '../emitter.js';
 import { SyncError } from '../errors.js';
+import { resolveFileUrl } from '../net/file-urls.js';
 import { Timer } from '../timer.js';
 import { Connection } from './connection.js';
-import { editsOf } from './outgoing/edit.js';
+import { lostCopy } from './incoming/lost-copy.js';
+import { editsOf, receiptOf } from './outgoing/edit.js';
 import { Reconciler } from './state/reconciler.js';
 
 /**
+ * @template S, P
  * @typedef {object} DocumentEvents
- * @property {DocumentState} state
+ * @property {DocumentState<S>} state
  * @property {ChangeEvent} change
  * @property {Status} status
- * @property {{ops: Op[], error: SyncError}} refused
+ * @property {{ops: Op<S>[], error: SyncError}} refused
  * @property {{from: string, to: string}} renamed
- * @property {Peer[]} peers
+ * @property {{state: DocumentState<S>}} diverged
+ * @property {Peer<P>[]} peers
  * @property {unknown} storage-error
  * @property {undefined} close
  */
 
-/** An open document. Get one from `sync.open`. */
+/**
+ * An open document. Get one from `sync.open`.
+ * @template [S=Shape] The app's shapes.
+ * @template [P=any] The app's presence.
+ */
 export class LiveDocument {
-  /** @type {Emitter<DocumentEvents>} */
+  /** @type {Emitter<DocumentEvents<any, any>>} */
   #events = new Emitter();
   #reconciler;
   #connection;
   #journal;
-  #timing;
+  #session;
   /** @type {Status} */
   #status = 'saved';
   /** @type {Deferred<void> | undefined} */
@@ -40,37 +48,44 @@ export class LiveDocument {
   #closing = false;
   #closed = false;
   #sweep = new Timer(() => this.#adopt());
+  /** @type {{state: DocumentState<S>} | undefined} What was shown before the server last turned out to have lost it. */
+  diverged;
 
   /**
-   * @param {{server: Server, upload: import('../sync.js').Sync['upload']}} client
    * @param {Opened} opened
+   * @param {Uploader} uploader
    */
-  constructor({ server, upload }, { document, tail, offline, records, journal, cache, storageErrors }) {
+  constructor(opened, uploader) {
+    const { session, document, journal, cache, storageErrors } = opened;
+    const { id } = document;
     /** @param {Iterable<File> | ArrayLike<File>} files To be uploaded for this document. */
-    this.upload = (files) => upload(files, { document: document.id });
+    this.upload = (files) => uploader.start(Array.from(files), { document: id }, session.http);
+    /** The app's own values for this user and document, kept on this device. */
+    this.local = opened.local;
     this.#journal = journal;
-    this.#timing = server.timing;
+    this.#session = session;
     storageErrors.listener = (error) => this.#events.emit('storage-error', error);
     this.#reconciler = new Reconciler(document, journal, {
-      userId: () => server.userId,
-      onStored: (changes, snapshot) => cache?.append(changes, snapshot).catch(storageErrors.report),
+      userId: () => session.user?.id,
+      onStored: (...stored) => cache?.append(...stored).catch(storageErrors.report),
+      onReplaced: (snapshot) => cache?.replace(snapshot).catch(storageErrors.report),
       onNews: (news) => this.#announce(news),
     });
-    this.#connection = new Connection(server, this.#reconciler, {
+    this.#connection = new Connection(session, this.#reconciler, {
       onReach: () => this.#updateStatus(),
       onGone: () => cache?.forget().catch(storageErrors.report),
       onStranded: (error) => this.#release(error),
       onPeers: (peers) => this.#events.emit('peers', peers),
     });
-    if (tail.length > 0) this.#reconciler.advance(tail);
-    this.#connection.start(offline ? 'offline' : 'online');
-    this.#reconciler.restore(records);
-    this.#sweep.start(this.#timing.sweep);
+    this.#connection.start(opened);
+    this.#reconciler.restore(opened.records);
+    this.#sweep.start(session.timing.sweep);
+    lostCopy(opened, this.#connection.log).then((state) => state && this.#diverge(state));
   }
 
   /** The document with pending edits applied: a new object after each change. Do not modify it. */
   get state() {
-    return this.#reconciler.view.state;
+    return /** @type {DocumentState<S>} */ (this.#reconciler.view.state);
   }
 
   get id() {
@@ -105,6 +120,12 @@ export class LiveDocument {
     return this.#status;
   }
 
+  /** @returns {User} Whoever opened the document. */
+  get user() {
+    return this.#session.user ?? { id: '' };
+  }
+
+  /** @returns {Peer<P>[]} */
   get peers() {
     return this.#connection.presence.peers;
   }
@@ -119,33 +140,41 @@ export class LiveDocument {
 
   /** @param {string} id */
   shape(id) {
-    return this.#reconciler.view.content.shapes.get(id);
+    return /** @type {S | undefined} */ (this.#reconciler.view.content.shapes.get(id));
+  }
+
+  /**
+   * Moves the URL of an uploaded file to where files are served now, and leaves any other as it is.
+   * @param {string} href
+   */
+  resolveUrl(href) {
+    return resolveFileUrl(href, this.#session.filesUrl);
   }
 
   /**
    * Calls `listener` after each change, until the function that it returns is called. It needs no `this`.
-   * @type {(listener: (state: DocumentState) => void) => () => void}
+   * @type {(listener: (state: DocumentState<S>) => void) => () => void}
    */
   subscribe = (listener) => this.#events.on('state', listener);
 
   /**
-   * @template {keyof DocumentEvents} Name
+   * @template {keyof DocumentEvents<S, P>} Name
    * @param {Name} event
-   * @param {(value: DocumentEvents[Name]) => void} listener
+   * @param {(value: DocumentEvents<S, P>[Name]) => void} listener
    */
   on(event, listener) {
-    return this.#events.on(event, listener);
+    return this.#events.on(event, /** @type {any} */ (listener));
   }
 
   /**
    * Applies `ops` before it returns, and resolves once they are stored.
-   * @param {Op[]} ops
+   * @param {Op<S>[]} ops
    * @param {ChangeOptions} [options]
    * @returns {Promise<Receipt>}
    */
   change(ops, options = {}) {
     if (this.#closed) return optional(Promise.reject(new SyncError(0, 'closed', 'The document is closed.')));
-    const { edits, result } = this.#submit(ops, options);
+    const { edits, result } = this.#submit(/** @type {Op[]} */ (ops), options);
     if (edits.length === 0) return result;
     if (options.undoable ?? true) this.#reconciler.history.record(edits, options.group);
     this.#reconciler.publish(true);
@@ -167,7 +196,7 @@ export class LiveDocument {
     await (this.#saved ??= new Deferred()).promise;
   }
 
-  /** @param {unknown} state */
+  /** @param {P | null} state */
   setPresence(state) {
     this.#connection.presence.set(state);
   }
@@ -218,7 +247,7 @@ export class LiveDocument {
   }
 
   /** @param {News} news */
-  #announce({ change, advanced, renames, refusals }) {
+  #announce({ change, advanced, lost, renames, refusals }) {
     if (this.#closed) return;
     // Sending comes first: listeners may take long to draw.
     this.#connection.sender.wake();
@@ -228,7 +257,14 @@ export class LiveDocument {
     if (visible) this.#events.emit('change', change);
     if (visible || advanced) this.#events.emitLatest('state', () => this.state);
     for (const refusal of refusals) this.#events.emit('refused', refusal);
+    if (lost) this.#diverge(lost);
     this.#reportStatus(previous);
+  }
+
+  /** @param {DocumentState<any>} state */
+  #diverge(state) {
+    this.diverged = { state };
+    if (!this.#closed) this.#events.emit('diverged', this.diverged);
   }
 
   #updateStatus() {
@@ -246,6 +282,7 @@ export class LiveDocument {
   /** @param {Status} previous */
   #reportStatus(previous) {
     if (this.#reconciler.queue.empty) {
+      this.#journal.endTurn();
       this.#saved?.resolve();
       this.#saved = undefined;
     }
@@ -260,27 +297,13 @@ export class LiveDocument {
   }
 
   async #adopt() {
+    // Nobody should wait for edits that cannot be sent.
+    if (this.#connection.reach !== 'online') this.#journal.endTurn();
     const records = await this.#journal.adopt();
     if (this.#closed) return;
-    this.#sweep.start(this.#timing.sweep);
-    if (records.length > 0) this.#reconciler.restore(records);
+    this.#sweep.start(this.#session.timing.sweep);
+    if (records?.length) this.#reconciler.restore(records);
   }
-}
-
-/**
- * One receipt for a change that may have gone in parts.
- * @param {Edit[]} edits
- * @returns {Promise<Receipt>}
- */
-async function receiptOf(edits) {
-  const receipts = await Promise.all(edits.map((edit) => edit.result.promise));
-  let first = 0;
-  const skipped = receipts.flatMap((receipt, part) => {
-    const offset = first;
-    first += edits[part].ops.length;
-    return receipt.skipped.map(({ index, reason }) => ({ index: index + offset, reason }));
-  });
-  return { version: receipts[receipts.length - 1].version, skipped };
 }
 
 function closedEarly() {

@@ -1,5 +1,5 @@
 /**
- * @import {DocumentState, LoggedOp, Op, Patch, Place, Shape, Skipped} from '../types.js'
+ * @import {Change, DocumentState, LoggedOp, Op, Patch, Place, Shape, Skipped} from '../types.js'
  * @import {Header} from './header.js'
  */
 import { within } from '../errors.js';
@@ -26,6 +26,10 @@ export class Content {
     this.order = new Order(order);
   }
 
+  snapshot() {
+    return { ...this.header, shapes: Object.fromEntries(this.shapes), order: this.order.toArray() };
+  }
+
   /**
    * Applies a batch, or throws and changes nothing.
    * @param {Op[]} ops
@@ -37,10 +41,10 @@ export class Content {
   }
 
   /**
-   * Applies ops from the log, which the server has checked.
-   * @param {LoggedOp[]} ops
+   * Applies a change from the log, which the server has checked.
+   * @param {Change} change
    */
-  applyLogged(ops) {
+  applyLogged({ ops }) {
     return this.#applyAll(ops, false).effects;
   }
 

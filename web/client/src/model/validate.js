@@ -5,6 +5,7 @@
  */
 import { invalidOp, tooLarge, within } from '../errors.js';
 import { getOwn, isObject } from '../json.js';
+import { stringify } from '../stringify.js';
 import { parseKey } from './patch.js';
 
 const MAX_DEPTH = 32;
@@ -71,7 +72,7 @@ export function checkShape(shape) {
 /** @param {unknown} shape */
 export function isValidShape(shape) {
   try {
-    checkShape(JSON.parse(JSON.stringify(shape)));
+    checkShape(JSON.parse(stringify(shape)));
     return true;
   } catch {
     return false;

@@ -1,11 +1,11 @@
-/**
- * @import {Timing} from '../timing.js'
- * @import {Tokens} from './tokens.js'
- */
+/** @import {Timing} from '../timing.js' */
 import { SyncError } from '../errors.js';
+import { stringify } from '../stringify.js';
 import { Timer } from '../timer.js';
 
 const SLOWEST_BYTES_PER_MS = 20;
+/** @type {RequestCache} */
+const NO_STORE = 'no-store';
 const LARGE_REPLY_BYTES = 4 * 1024 * 1024;
 
 /**
@@ -13,9 +13,11 @@ const LARGE_REPLY_BYTES = 4 * 1024 * 1024;
  * @property {Record<string, unknown>} [query]
  * @property {unknown} [body] A form, JSON text, or a value to send as JSON.
  * @property {(response: Response) => Promise<unknown>} [read] For a reply that is not JSON.
- * @property {boolean} [anonymous]
+ * @property {string | null} [token] To be sent in place of the caller's. Null sends none.
  * @property {AbortSignal} [signal]
  */
+
+/** @typedef {Pick<import('./tokens.js').Tokens, 'get' | 'refuse' | 'renewable'>} Tokens */
 
 /** Requests to the API. Every failure is a `SyncError`. */
 export class Http {
@@ -38,11 +40,20 @@ export class Http {
    * @returns {Promise<any>}
    */
   async request(method, path, options = {}) {
-    if (options.anonymous) return this.#send(method, path, options);
+    if (options.token !== undefined) return this.#send(method, path, options);
+    return this.withToken((token) => this.#send(method, path, { ...options, token }));
+  }
+
+  /**
+   * Runs `work` with the caller's token, and once more with a new one if that is refused.
+   * @template T
+   * @param {(token: string) => Promise<T>} work
+   */
+  async withToken(work) {
     for (let renewed = false; ; renewed = true) {
       const token = await this.#tokens.get();
       try {
-        return await this.#send(method, path, options, token);
+        return await work(token);
       } catch (error) {
         if (SyncError.from(error).status !== 401) throw error;
         this.#tokens.refuse(token);
@@ -52,16 +63,24 @@ export class Http {
   }
 
   /**
+   * The same API, reached with other tokens.
+   * @param {Tokens} tokens
+   * @returns {Http}
+   */
+  using(tokens) {
+    return new Http({ url: this.url, tokens, timing: this.#timing, fetch: this.fetch });
+  }
+
+  /**
    * @param {string} method
    * @param {string} path
    * @param {RequestOptions} options
-   * @param {string} [token]
    */
-  async #send(method, path, { query, body, read, signal }, token) {
+  async #send(method, path, { query, body, read, signal, token }) {
     const isForm = body instanceof FormData;
-    const sent = isForm || body === undefined || typeof body === 'string' ? body : JSON.stringify(body);
+    const sent = isForm || body === undefined || typeof body === 'string' ? body : stringify(body);
     const headers = {
-      ...(token !== undefined && { authorization: `Bearer ${token}` }),
+      ...(token && { authorization: `Bearer ${token}` }),
       ...(typeof sent === 'string' && { 'content-type': 'application/json' }),
     };
     const controller = new AbortController();
@@ -73,7 +92,8 @@ export class Http {
     try {
       signal?.throwIfAborted();
       allow(sizeOf(sent));
-      const init = { method, headers, body: sent, signal: controller.signal };
+      // An ETag is a version's number, which a restored backup gives to other content.
+      const init = { method, headers, body: sent, signal: controller.signal, cache: NO_STORE };
       const response = await this.fetch(this.url + path + queryString(query), init);
       allow(Number(response.headers.get('content-length') ?? LARGE_REPLY_BYTES));
       if (!response.ok) throw await errorIn(response);
@@ -103,6 +123,8 @@ export function path(parts, ...values) {
 /** @param {Record<string, unknown>} [query] */
 function queryString(query = {}) {
   const given = Object.entries(query).filter(([, value]) => value !== undefined && value !== null);
+  // It refuses numbers that are not finite.
+  stringify(query);
   const text = String(new URLSearchParams(given.map(([name, value]) => [name, String(value)])));
   return text && `?${text}`;
 }

@@ -6,7 +6,7 @@
 import { TIMING } from '../timing.js';
 import { Http } from './http.js';
 import { platformWebSocket } from './socket.js';
-import { Tokens } from './tokens.js';
+import { fingerprint, Tokens } from './tokens.js';
 
 /**
  * @typedef {object} ServerOptions
@@ -17,30 +17,58 @@ import { Tokens } from './tokens.js';
  * @property {Partial<Timing>} [timing]
  */
 
-/** One deployment, as one user reaches it. */
+/** One deployment, as whoever holds the present token reaches it. */
 export class Server {
   #WebSocket;
-  /** @type {string | undefined} Known once `me` has answered. */
-  userId;
+  /** @type {Map<string, Promise<User>>} By their tokens' fingerprint. */
+  #users = new Map();
+  /** Known once `config` has answered. */
+  filesUrl = '';
 
-  /** @type {() => Promise<{socketUrl: string} & JsonObject>} */
-  config = remembered(() => this.http.request('GET', '/v1/config', { anonymous: true }));
-
-  /** @type {() => Promise<User>} */
-  me = remembered(async () => {
-    const user = await this.http.request('GET', '/v1/me');
-    this.userId = user.id;
-    return user;
+  /** @type {() => Promise<{socketUrl: string, filesUrl: string} & JsonObject>} */
+  config = remembered(async () => {
+    const config = await this.http.request('GET', '/v1/config', { token: null });
+    this.filesUrl = config.filesUrl;
+    return config;
   });
 
-  /** @param {ServerOptions} options */
-  constructor({ url, token, fetch, WebSocket, timing }) {
+  /**
+   * @param {ServerOptions} options
+   * @param {(owner: string | null) => void} onUser
+   */
+  constructor({ url, token, fetch, WebSocket, timing }, onUser) {
     if (url === undefined) throw new TypeError('connect() needs the "url" of the API.');
     this.url = new URL(url, globalThis.location?.href).href.replace(/\/+$/, '');
     this.timing = { ...TIMING, ...timing };
-    this.tokens = new Tokens(token);
+    this.tokens = new Tokens(token, onUser);
     this.http = new Http({ url: this.url, tokens: this.tokens, timing: this.timing, fetch });
     this.#WebSocket = WebSocket;
+  }
+
+  me() {
+    return this.http.withToken((token) => this.userOf(token));
+  }
+
+  /**
+   * @param {string} token
+   * @returns {Promise<User>}
+   */
+  userOf(token) {
+    const owner = fingerprint(token);
+    const user = this.#users.get(owner) ?? this.http.request('GET', '/v1/me', { token });
+    this.#users.set(owner, user);
+    return user.catch((error) => {
+      if (this.#users.get(owner) === user) this.#users.delete(owner);
+      throw error;
+    });
+  }
+
+  /** Whether the server can be reached now, be it only to fail. */
+  answers() {
+    return this.http.request('GET', '/v1/health', { token: null }).then(
+      () => true,
+      (error) => error.status !== 0,
+    );
   }
 
   /** @returns {Promise<(() => WebSocket) | null>} Null if sockets are not to be used. */

@@ -19,7 +19,10 @@ export class Socket {
   #timing;
   #onEnd;
   #ended = false;
-  #silence = new Timer(() => this.ping());
+  /** The server drops a socket that sends nothing, however much it receives. */
+  #keepAlive = new Timer(() => this.ping());
+  /** When `#deadline` is due. */
+  #dueAt = Infinity;
   #deadline = new Timer(() => this.fail());
 
   /**
@@ -39,7 +42,8 @@ export class Socket {
       const message = parse(data);
       if (this.#ended || !isObject(message)) return;
       this.#deadline.stop();
-      this.#silence.restart(timing.keepAlive);
+      this.#dueAt = Infinity;
+      this.#keepAlive.start(timing.keepAlive);
       onMessage(message);
     });
   }
@@ -54,8 +58,12 @@ export class Socket {
     return true;
   }
 
-  ping() {
-    if (this.send('{"type":"ping"}')) this.#deadline.start(this.#timing.answer);
+  /** @param {number} [patience] How long an answer may take. */
+  ping(patience = this.#timing.answer) {
+    const dueAt = performance.now() + patience;
+    if (dueAt >= this.#dueAt || !this.send('{"type":"ping"}')) return;
+    this.#dueAt = dueAt;
+    this.#deadline.restart(patience);
   }
 
   /** Closes it, and tells its owner. */
@@ -67,7 +75,7 @@ export class Socket {
 
   close() {
     this.#ended = true;
-    this.#silence.stop();
+    this.#keepAlive.stop();
     this.#deadline.stop();
     this.#socket.close();
   }

@@ -1,6 +1,6 @@
 /**
  * @import {JsonObject} from '../types.js'
- * @import {Server} from './server.js'
+ * @import {Session} from './session.js'
  */
 import { SyncError } from '../errors.js';
 import { Timer } from '../timer.js';
@@ -18,7 +18,7 @@ const ALSO_ENDS_SUBSCRIPTION = ['access_lost', 'not_subscribed'];
 
 /** Keeps one document subscribed to: through lost sockets, ending tokens and the two-hour cut. */
 export class Subscription {
-  #server;
+  #session;
   #id;
   #handlers;
   /** @type {Socket | null} The socket in use. */
@@ -35,12 +35,12 @@ export class Subscription {
   #unanswered = new Timer(() => this.#next?.fail());
 
   /**
-   * @param {Server} server
+   * @param {Session} session
    * @param {string} id
    * @param {Handlers} handlers
    */
-  constructor(server, id, handlers) {
-    this.#server = server;
+  constructor(session, id, handlers) {
+    this.#session = session;
     this.#id = id;
     this.#handlers = handlers;
   }
@@ -60,7 +60,7 @@ export class Subscription {
     this.#reconnect.stop();
     this.#preparing = true;
     try {
-      const open = await this.#server.socketOpener();
+      const open = await this.#session.socketOpener();
       if (open && !this.#closed) this.#adopt(open());
     } catch {
       // Whatever keeps a socket from opening, the document goes on over HTTP and reports from there.
@@ -75,9 +75,12 @@ export class Subscription {
     return this.#current?.send(text) ?? false;
   }
 
-  /** Ends the socket soon unless it still answers. */
-  check() {
-    this.#current?.ping();
+  /**
+   * Ends the socket soon unless it still answers.
+   * @param {number} [patience]
+   */
+  check(patience) {
+    this.#current?.ping(patience);
   }
 
   /** Gives up the socket, for one that is known to be cut off. */
@@ -101,18 +104,18 @@ export class Subscription {
   /** @param {WebSocket} webSocket */
   #adopt(webSocket) {
     /** @type {Socket} */
-    const socket = new Socket(webSocket, this.#server.timing, {
+    const socket = new Socket(webSocket, this.#session.timing, {
       onOpen: () => this.#subscribe(socket),
       onMessage: (message) => this.#receive(socket, message),
       onEnd: () => this.#lose(socket),
     });
     this.#next = socket;
-    this.#unanswered.restart(this.#server.timing.answer);
+    this.#unanswered.restart(this.#session.timing.answer);
   }
 
   /** @param {Socket} socket */
   async #subscribe(socket) {
-    const token = await this.#server.tokens.get().catch(() => null);
+    const token = await this.#session.get().catch(() => null);
     if (token === null) return socket.fail();
     if (token === this.#tokens.get(socket)) return this.#scheduleRenewal();
     this.#tokens.set(socket, token);
@@ -120,7 +123,7 @@ export class Subscription {
   }
 
   #scheduleRenewal() {
-    const { renewAt } = this.#server.tokens;
+    const { renewAt } = this.#session;
     if (this.#current && renewAt < Infinity) this.#renewal.restart(renewAt - Date.now());
   }
 
@@ -138,9 +141,13 @@ export class Subscription {
     }
     if (message.type === 'error') {
       const { status, code } = SyncError.fromProblem(message.status, message);
-      if (status === 401) this.#server.tokens.refuse(this.#tokens.get(socket) ?? '');
+      if (status === 401) this.#session.refuse(this.#tokens.get(socket) ?? '');
       const ended = ENDS_SUBSCRIPTION.includes(status) || ALSO_ENDS_SUBSCRIPTION.includes(code);
-      if (ended || socket === this.#next) return socket.fail();
+      if (!ended && socket !== this.#next) return this.#handlers.onMessage(message);
+      socket.fail();
+      // The document is polled meanwhile, so there is no hurry.
+      if (code === 'room_full' && !this.#closed) this.#reconnect.restart(this.#session.timing.keepAlive);
+      return;
     }
     this.#handlers.onMessage(message);
   }
@@ -152,7 +159,7 @@ export class Subscription {
     this.#next = null;
     this.#failures = 0;
     this.#unanswered.stop();
-    this.#reconnect.restart(this.#server.timing.socketLife * (0.95 + Math.random() / 20));
+    this.#reconnect.restart(this.#session.timing.socketLife * (0.95 + Math.random() / 20));
   }
 
   /** @param {Socket} socket */
@@ -165,6 +172,6 @@ export class Subscription {
   }
 
   #retry() {
-    if (!this.#closed) this.#reconnect.restart(backoff(this.#server.timing, ++this.#failures));
+    if (!this.#closed) this.#reconnect.restart(backoff(this.#session.timing, ++this.#failures));
   }
 }

@@ -7,17 +7,20 @@ const SHORTEST_USE = 500;
 /** The caller's token: fetched when it is first needed, and again when it nears its end or is refused. */
 export class Tokens {
   #source;
+  #onUser;
   /** @type {string | undefined} */
   #token;
   /** @type {Promise<string> | undefined} */
   #fetching;
   /** When the present token should be replaced. */
   renewAt = Infinity;
-  /** Whether the latest was an API key or a link token, which nothing renews once it is refused. */
-  permanent = false;
 
-  /** @param {TokenSource} source */
-  constructor(source) {
+  /**
+   * @param {TokenSource} source
+   * @param {(owner: string | null) => void} onUser Hears each token's fingerprint, or null when there is none.
+   */
+  constructor(source, onUser) {
+    this.#onUser = onUser;
     this.#source = source;
     this.renewable = typeof source === 'function';
   }
@@ -43,10 +46,11 @@ export class Tokens {
       });
     }
     if (typeof token !== 'string' || token.trim() === '') {
+      this.#onUser(null);
       throw new SyncError(401, 'no_token', 'The "token" must be a string, or a function that gives one.');
     }
     this.#token = token.trim();
-    this.permanent = /^(link|key)_/.test(this.#token);
+    this.#onUser(fingerprint(this.#token));
     this.renewAt = this.renewable ? renewalTime(this.#token) : Infinity;
     return this.#token;
   }
@@ -63,6 +67,14 @@ export function fingerprint(token) {
     hash = BigInt.asUintN(64, (hash ^ BigInt(byte)) * 0x100000001b3n);
   }
   return hash.toString(36);
+}
+
+/**
+ * Whether it is a key or a link token, as opposed to a JWT, which signing in again replaces.
+ * @param {string} token
+ */
+export function isPermanent(token) {
+  return /^(link|key|service)_/.test(token);
 }
 
 /** @param {string} token */

@@ -1,11 +1,21 @@
-/** @import {Change, DocumentState, Storage} from '../types.js' */
+/** @import {Change, Snapshot, Storage} from '../types.js' */
+import { Content } from '../model/content.js';
 
 const DOCUMENTS_KEPT = 20;
 const SHORTEST_TAIL = 200;
 
 /**
+ * @typedef {object} Copy
+ * @property {number} version
+ * @property {string} updatedAt
+ * @property {boolean} trusted False if it is of a client that could not tell two histories apart.
+ * @property {() => Snapshot} document
+ */
+
+/**
  * The device's copy of one stored document, for opening it offline: a snapshot and the changes after it.
- * Tabs write the same facts under the same keys, so they need no lock.
+ * Each change names the time of the one before, so tabs need no lock, even if a backup was restored
+ * and they hold different changes under one version.
  */
 export class DocumentCache {
   #storage;
@@ -14,6 +24,8 @@ export class DocumentCache {
   #prefix;
   /** How many more changes it takes for a new snapshot to be worth its cost. */
   #room = 0;
+  /** @type {Set<string>} The keys written since the last snapshot. */
+  #appended = new Set();
 
   /**
    * @param {Storage} storage
@@ -27,38 +39,55 @@ export class DocumentCache {
     this.#prefix = this.#prefixOf(id);
   }
 
-  /** @returns {Promise<{snapshot: DocumentState, changes: Change[]} | null>} */
+  /** @returns {Promise<Copy | null>} */
   async load() {
     const entries = new Map(await this.#storage.read(this.#prefix));
-    const snapshot = entries.get(`${this.#prefix}snapshot`);
-    if (!snapshot) return null;
+    const { chained: trusted = false, ...snapshot } = entries.get(`${this.#prefix}snapshot`) ?? {};
+    if (!snapshot.id) return null;
+    let { version, updatedAt } = snapshot;
+    /** @type {Change[]} */
     const changes = [];
-    for (let version = snapshot.version + 1; entries.has(this.#prefix + version); version++) {
-      changes.push(entries.get(this.#prefix + version));
+    for (let change; (change = entries.get(this.#prefix + (version + 1))); changes.push(change)) {
+      if ((trusted || change.previousAt) && change.previousAt !== updatedAt) break;
+      [version, updatedAt] = [change.version, change.at];
     }
-    return { snapshot, changes };
+    const document = () => {
+      const content = new Content(snapshot);
+      for (const change of changes) content.applyLogged(change);
+      return { ...snapshot, ...content.snapshot(), version, updatedAt };
+    };
+    return { version, updatedAt, trusted, document };
   }
 
-  /** @param {DocumentState} snapshot */
+  /** @param {Snapshot} snapshot */
   async replace(snapshot) {
     this.#room = Math.max(SHORTEST_TAIL, snapshot.order.length);
+    const listing = this.#storage.keys(this.#prefix);
     const written = this.#storage.write([
-      [`${this.#prefix}snapshot`, snapshot],
+      [`${this.#prefix}snapshot`, { ...snapshot, chained: true }],
       [`opened ${this.#scope} ${this.#id}`, { id: this.#id, at: Date.now() }],
     ]);
-    const [keys] = await Promise.all([this.#storage.keys(this.#prefix), written]);
-    await this.#remove(keys.filter((key) => Number(key.slice(this.#prefix.length)) <= snapshot.version));
+    const appended = (this.#appended = new Set());
+    const [keys] = await Promise.all([listing, written]);
+    await this.#remove(keys.filter((key) => !key.endsWith(' snapshot') && !appended.has(key)));
     await this.#evict();
   }
 
   /**
    * @param {Change[]} changes
-   * @param {() => DocumentState} snapshot The document after them.
+   * @param {string} previousAt The time of the version before them.
+   * @param {() => Snapshot} snapshot The document after them.
    */
-  append(changes, snapshot) {
+  append(changes, previousAt, snapshot) {
     this.#room -= changes.length;
     if (this.#room < 0) return this.replace(snapshot());
-    return this.#storage.write(changes.map((change) => [this.#prefix + change.version, change]));
+    /** @type {[string, unknown][]} */
+    const entries = changes.map((change, index) => [
+      this.#prefix + change.version,
+      { ...change, previousAt: changes[index - 1]?.at ?? previousAt },
+    ]);
+    for (const [key] of entries) this.#appended.add(key);
+    return this.#storage.write(entries);
   }
 
   async forget(id = this.#id) {

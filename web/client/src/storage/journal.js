@@ -1,5 +1,7 @@
 /** @import {Storage} from '../types.js' */
 
+const TURN_PAUSE = 15;
+
 /**
  * The pending edits of one document in storage. Each open document writes under a client id of its own,
  * and holds the lock of that name. So records whose lock is free were left behind, and may be taken over.
@@ -51,28 +53,56 @@ export class Journal {
   }
 
   /**
-   * Takes over the records of tabs that are gone.
-   * @returns {Promise<[string, any][]>}
+   * Takes over what earlier tabs left, for a document that is opening. If someone else has just done so,
+   * this waits until they have sent it or have closed, since later edits must not overtake it.
+   * @param {number} patience
+   */
+  async inherit(patience) {
+    const deadline = Date.now() + patience;
+    for (let waited = false; ; waited = true) {
+      const records = await this.adopt();
+      if (records || Date.now() >= deadline) return { records: records ?? [], waited };
+      await new Promise((resolve) => setTimeout(resolve, TURN_PAUSE * (1 + Math.random())));
+    }
+  }
+
+  /**
+   * Takes over the records of tabs that are gone. If there are any, it stays our turn until `endTurn`.
+   * @returns {Promise<[string, any][] | null>} Null while it is another's turn.
    */
   async adopt() {
     const records = [];
     try {
-      const keys = await this.#storage.keys(this.#prefix);
-      for (const owner of new Set(keys.map((key) => key.slice(this.#prefix.length).split(' ')[0]))) {
-        if (owner === this.clientId || this.#locks.has(owner) || !(await this.#lock(owner))) continue;
-        records.push(await this.#storage.read(`${this.#prefix}${owner} `));
+      if ((await this.#otherOwners()).length === 0) return [];
+      if (!this.#locks.has(this.#prefix) && !(await this.#lock(this.#prefix))) return null;
+      for (const owner of await this.#otherOwners()) {
+        if (await this.#lock(owner)) records.push(await this.#storage.read(`${this.#prefix}${owner} `));
       }
     } catch (error) {
       this.#onError(error);
     }
+    if (records.flat().length === 0) this.endTurn();
     return records.flat();
+  }
+
+  endTurn() {
+    this.#locks.get(this.#prefix)?.();
+    this.#locks.delete(this.#prefix);
   }
 
   async close() {
     this.#closed = true;
     await this.#written;
-    for (const release of this.#locks.values()) release();
+    // The turn goes last, so that whoever gets it finds the records free.
+    for (const [name, release] of this.#locks) if (name !== this.#prefix) release();
+    this.endTurn();
     this.#locks.clear();
+  }
+
+  async #otherOwners() {
+    const keys = await this.#storage.keys(this.#prefix);
+    const owners = new Set(keys.map((key) => key.slice(this.#prefix.length).split(' ')[0]));
+    return [...owners].filter((owner) => owner !== this.clientId && !this.#locks.has(owner));
   }
 
   /** @param {string} owner */

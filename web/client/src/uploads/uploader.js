@@ -33,32 +33,19 @@ export class Uploader {
   /**
    * @param {File[]} files
    * @param {{document?: string, resume?: string}} options
+   * @param {Http} [http] That of the user whose uploads they must stay.
    */
-  start(files, { document, resume }) {
+  start(files, { document, resume }, http = this.#transport.http) {
     if (resume !== undefined && files.length !== 1) throw new TypeError('"resume" takes one file.');
-    const offers = resume === undefined ? this.#offersFor(files, document) : [resumed(resume)];
+    const offers = resume === undefined ? offersFor(http, files, document) : [resumed(resume)];
     return files.map((file, index) => {
-      const transfer = new Transfer(this.#transport, { file, document, offer: offers[index] });
+      const transfer = new Transfer({ ...this.#transport, http }, { file, document, offer: offers[index] });
       return new Upload(file, { transfer, timing: this.#timing, enqueue: this.#enqueue });
     });
   }
 
   pauseAll() {
     for (const { upload } of [...this.#waiting, ...this.#running]) upload.pause();
-  }
-
-  /**
-   * @param {File[]} files
-   * @param {string} [document]
-   */
-  #offersFor(files, document) {
-    const offers = [];
-    for (let first = 0; first < files.length; first += FILES_A_REQUEST) {
-      const some = files.slice(first, first + FILES_A_REQUEST);
-      const asking = register(this.#transport.http, some, document);
-      offers.push(...some.map((_, index) => optional(asking.then((all) => all[index]))));
-    }
-    return offers;
   }
 
   /** @type {import('./upload.js').Enqueue} */
@@ -84,4 +71,19 @@ export class Uploader {
  */
 async function resumed(id) {
   return { asset: { id }, method: 'MULTIPART' };
+}
+
+/**
+ * @param {Http} http
+ * @param {File[]} files
+ * @param {string} [document]
+ */
+function offersFor(http, files, document) {
+  const offers = [];
+  for (let first = 0; first < files.length; first += FILES_A_REQUEST) {
+    const some = files.slice(first, first + FILES_A_REQUEST);
+    const asking = register(http, some, document);
+    offers.push(...some.map((_, index) => optional(asking.then((all) => all[index]))));
+  }
+  return offers;
 }

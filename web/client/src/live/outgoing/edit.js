@@ -3,8 +3,9 @@
  * @import {Outcome} from '../../model/content.js'
  */
 import { Deferred } from '../../deferred.js';
-import { invalidOp, messageOf, tooLarge } from '../../errors.js';
+import { invalidOp, tooLarge, within } from '../../errors.js';
 import { byteLength } from '../../json.js';
+import { stringify } from '../../stringify.js';
 
 export const MAX_OPS = 20_000;
 /** A request's 4 MB, less its envelope. */
@@ -63,8 +64,9 @@ export class Edit {
  */
 export function editsOf(ops, { atomic = true, keepBoth, group }) {
   if (!Array.isArray(ops)) throw invalidOp('"ops" must be a list.', '/ops');
+  const whole = within(['ops'], () => stringify(ops, 'invalid_op'));
   return (atomic ? [ops] : split(ops)).map((part) => {
-    const text = serialize(part);
+    const text = part.length === ops.length ? whole : JSON.stringify(part);
     const bytes = byteLength(text);
     if (part.length > MAX_OPS || bytes > MAX_BYTES) {
       throw tooLarge(
@@ -81,7 +83,7 @@ function split(ops) {
   const parts = [[]];
   let bytes = 0;
   for (const op of ops) {
-    const size = byteLength(serialize([op]));
+    const size = byteLength(JSON.stringify([op]));
     const { length } = parts[parts.length - 1];
     if (length === MAX_OPS || (length > 0 && bytes + size > BATCH_BYTES)) {
       parts.push([]);
@@ -93,11 +95,18 @@ function split(ops) {
   return parts;
 }
 
-/** @param {Op[]} ops */
-function serialize(ops) {
-  try {
-    return JSON.stringify(ops);
-  } catch (error) {
-    throw invalidOp(`Ops must be JSON: ${messageOf(error)}`, '/ops');
-  }
+/**
+ * One receipt for a change that may have gone in parts.
+ * @param {Edit[]} edits
+ * @returns {Promise<Receipt>}
+ */
+export async function receiptOf(edits) {
+  const receipts = await Promise.all(edits.map((edit) => edit.result.promise));
+  let first = 0;
+  const skipped = receipts.flatMap((receipt, part) => {
+    const offset = first;
+    first += edits[part].ops.length;
+    return receipt.skipped.map(({ index, reason }) => ({ index: index + offset, reason }));
+  });
+  return { version: receipts[receipts.length - 1].version, skipped };
 }

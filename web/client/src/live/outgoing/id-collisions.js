@@ -1,6 +1,6 @@
 /**
  * @import {CreateOp, Op, Receipt, Skipped} from '../../types.js'
- * @import {Content} from '../../model/content.js'
+ * @import {OptimisticView} from '../state/optimistic-view.js'
  * @import {Batch} from './batch.js'
  * @import {EditQueue} from './queue.js'
  */
@@ -10,17 +10,17 @@ import { Edit } from './edit.js';
 /** Gives a new id to each shape of a `keepBoth` edit whose id someone else took first. */
 export class IdCollisions {
   #queue;
-  #content;
+  #view;
   /** @type {{from: string, to: string}[]} For the owner to report and clear. */
   renames = [];
 
   /**
    * @param {EditQueue} queue
-   * @param {Content} content
+   * @param {OptimisticView} view
    */
-  constructor(queue, content) {
+  constructor(queue, view) {
     this.#queue = queue;
-    this.#content = content;
+    this.#view = view;
   }
 
   /**
@@ -107,7 +107,7 @@ export class IdCollisions {
   /** @param {CreateOp[]} creates */
   #freeIdsFor(creates) {
     const pending = this.#queue.edits.flatMap(({ ops }) => ops.flatMap((op) => ('id' in op ? op.id : [])));
-    let highest = Math.max(highestId(this.#content.shapes.keys()), highestId(pending));
+    let highest = Math.max(highestId(this.#view.content.shapes.keys()), highestId(pending));
     const ids = new Map(creates.map(({ id }) => [id, isIntegerId(id) ? String(++highest) : newId()]));
     for (const [from, to] of ids) this.renames.push({ from, to });
     return ids;

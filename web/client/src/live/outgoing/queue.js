@@ -1,10 +1,12 @@
 /**
  * @import {Receipt} from '../../types.js'
  * @import {SyncError} from '../../errors.js'
+ * @import {EditRecord} from './edit.js'
  * @import {Journal} from '../../storage/journal.js'
  */
 import { Batch, countMergeable } from './batch.js';
 import { Edit } from './edit.js';
+import { Overtaking } from './overtaking.js';
 
 /**
  * The edits that are not yet stored, mirrored in the journal. Every step is one write,
@@ -13,6 +15,7 @@ import { Edit } from './edit.js';
 export class EditQueue {
   #journal;
   #mutationId = 0;
+  #overtaking = new Overtaking();
   /** @type {Batch[]} The first is in flight. There are others only after taking over from a closed tab. */
   batches = [];
   /** @type {Edit[]} Those that have surely not been applied. */
@@ -36,6 +39,7 @@ export class EditQueue {
    * @param {boolean} mayLeave Whether it is to leave now if nothing is ahead of it.
    */
   add(edit, mayLeave) {
+    this.#overtaking.note(edit);
     if (mayLeave && this.empty) {
       // It can leave before this write ends: should the write be lost, no copy remains to be sent twice.
       this.#seal([edit]);
@@ -59,9 +63,16 @@ export class EditQueue {
    * @param {[string, any][]} records
    */
   restore(records) {
-    for (const [key, record] of records) {
-      if ('mutationId' in record) this.batches.push(Batch.restore(key, record));
-      else this.waiting.push(Object.assign(new Edit(record), { key }));
+    /** @type {(record: EditRecord) => EditRecord} */
+    const trimmed = (record) => ({ ...record, ops: this.#overtaking.trim(record) });
+    const batches = records.filter(([, record]) => 'mutationId' in record);
+    for (const [key, record] of batches.toSorted(([, a], [, b]) => a.edits[0].rank - b.edits[0].rank)) {
+      // If it has landed, the server ignores this copy, so leaving a value out of it does no harm.
+      this.batches.push(Batch.restore(key, { ...record, edits: record.edits.map(trimmed) }));
+    }
+    const edits = records.filter(([, record]) => !('mutationId' in record));
+    for (const [key, record] of edits.toSorted(([, a], [, b]) => a.rank - b.rank)) {
+      this.waiting.push(Object.assign(new Edit(trimmed(record)), { key }));
     }
     this.waiting.sort((a, b) => a.rank - b.rank);
   }

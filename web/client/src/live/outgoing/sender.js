@@ -146,9 +146,10 @@ export class Sender {
   async #conclude(batch) {
     const { reconciler, receiver } = this.#parts;
     const { receipt } = batch;
-    if (receipt && receipt.version > reconciler.view.facts.version) await receiver.catchUp();
+    // Even a version that we hold is asked for: after a restored backup, it may be another.
+    if (receipt) await receiver.catchUp();
     if (!receipt && (batch.sends > 1 || batch.restored)) await this.#fence(batch);
-    if (this.#flying !== batch) return;
+    if (this.#flying !== batch || batch.receipt !== receipt) return;
     if (receipt) reconciler.complete(batch, receipt);
     else reconciler.refuse(batch);
   }

@@ -4,6 +4,7 @@
  */
 import { tooLarge } from '../../errors.js';
 import { byteLength } from '../../json.js';
+import { stringify } from '../../stringify.js';
 import { Timer } from '../../timer.js';
 
 const MAX_BYTES = 8 * 1024;
@@ -40,7 +41,7 @@ export class Presence {
   /** @param {unknown} state */
   set(state) {
     // On the socket, null means that a peer has left.
-    const text = JSON.stringify(state ?? {});
+    const text = stringify(state ?? {});
     if (byteLength(text) > MAX_BYTES) throw tooLarge('Presence holds 8 KB at most.');
     this.#state = text;
     this.#flush();

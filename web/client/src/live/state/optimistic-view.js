@@ -1,5 +1,5 @@
 /**
- * @import {Change, ChangeEvent, DocumentState, Role, Shape} from '../../types.js'
+ * @import {Change, ChangeEvent, DocumentState, Role, Shape, Snapshot} from '../../types.js'
  * @import {Effect} from '../../model/content.js'
  * @import {Edit} from '../outgoing/edit.js'
  */
@@ -26,15 +26,14 @@ export class OptimisticView {
   /** @type {Set<string>} The shapes in which `#state` is out of date. */
   #stale = new Set();
 
-  /** @param {DocumentState} document */
+  /** @param {Snapshot} document */
   constructor(document) {
-    const { id, version, role, createdAt, updatedAt } = document;
-    this.facts = { id, version, role, createdAt, updatedAt };
+    this.facts = factsOf(document);
     this.content = new Content(document);
     this.#state = document;
     this.#order = document.order;
     this.#reportedHeader = this.content.header;
-    this.#reportedRole = role;
+    this.#reportedRole = document.role;
   }
 
   get order() {
@@ -66,9 +65,7 @@ export class OptimisticView {
   /** Leaves the stored document, until `replay`. */
   rewind() {
     for (const { id } of this.#onTop.flatMap((edit) => edit.outcome.effects)) {
-      if (id === null || this.#reported.has(id)) continue;
-      const { shape, below } = this.content.get(id) ?? {};
-      this.#reported.set(id, { shape, below, placed: true });
+      if (id !== null) this.#remember(id);
     }
     this.#takeBack(this.#onTop.splice(0));
   }
@@ -82,14 +79,23 @@ export class OptimisticView {
     // Undo needs what each edit did at its final place in the log.
     for (const edit of own) this.#attempt(edit);
     this.#takeBack(own);
-    this.#note(this.content.applyLogged(change.ops));
+    this.#note(this.content.applyLogged(change));
     Object.assign(this.facts, { version: change.version, updatedAt: change.at });
   }
 
-  /** @returns {DocumentState} The stored document, while rewound. */
+  /** @returns {Snapshot} The stored document, while rewound. */
   snapshot() {
-    const { header, shapes, order } = this.content;
-    return { ...this.facts, ...header, shapes: Object.fromEntries(shapes), order: order.toArray() };
+    return { ...this.facts, ...this.content.snapshot() };
+  }
+
+  /**
+   * Takes another stored document, while rewound.
+   * @param {Snapshot} document
+   */
+  replace(document) {
+    for (const id of new Set([...this.content.shapes.keys(), ...document.order])) this.#remember(id);
+    this.content = new Content(document);
+    this.facts = factsOf(document);
   }
 
   /** @param {Edit[]} edits */
@@ -131,6 +137,13 @@ export class OptimisticView {
     return { shapes, order, document };
   }
 
+  /** @param {string} id A shape that is about to change. */
+  #remember(id) {
+    if (this.#reported.has(id)) return;
+    const { shape, below } = this.content.get(id) ?? {};
+    this.#reported.set(id, { shape, below, placed: true });
+  }
+
   #shapes() {
     if (this.#stale.size === 0) return this.#state.shapes;
     const shapes = { ...this.#state.shapes };
@@ -170,4 +183,9 @@ export class OptimisticView {
       if (!old?.placed && effect.before?.below !== effect.after?.below) this.#moved = true;
     }
   }
+}
+
+/** @param {Snapshot} document */
+function factsOf({ id, version, role, createdAt, updatedAt }) {
+  return { id, version, role, createdAt, updatedAt };
 }

@@ -1,5 +1,5 @@
 /**
- * @import {Change, ChangeEvent, DocumentState, Op, Receipt, Role} from '../../types.js'
+ * @import {Change, ChangeEvent, DocumentState, Op, Receipt, Role, Snapshot} from '../../types.js'
  * @import {SyncError} from '../../errors.js'
  * @import {Journal} from '../../storage/journal.js'
  * @import {Batch} from '../outgoing/batch.js'
@@ -13,7 +13,8 @@ import { OptimisticView } from './optimistic-view.js';
 /**
  * @typedef {object} News What one step changed, for the application.
  * @property {ChangeEvent} change
- * @property {boolean} advanced Whether the version rose.
+ * @property {boolean} advanced Whether the stored version is another.
+ * @property {DocumentState} [lost] What was shown, if the server turned out to have another history.
  * @property {{from: string, to: string}[]} renames
  * @property {{ops: Op[], error: SyncError}[]} refusals
  */
@@ -21,7 +22,8 @@ import { OptimisticView } from './optimistic-view.js';
 /**
  * @typedef {object} ReconcilerHandlers
  * @property {() => string | undefined} userId
- * @property {(changes: Change[], snapshot: () => DocumentState) => void} onStored
+ * @property {(changes: Change[], previousAt: string, snapshot: () => Snapshot) => void} onStored
+ * @property {(document: Snapshot) => void} onReplaced
  * @property {(news: News) => void} onNews Called last in every step, when all is consistent again.
  */
 
@@ -35,14 +37,14 @@ export class Reconciler {
   history = new History();
 
   /**
-   * @param {DocumentState} document
+   * @param {Snapshot} document
    * @param {Journal} journal
    * @param {ReconcilerHandlers} handlers
    */
   constructor(document, journal, handlers) {
     this.view = new OptimisticView(document);
     this.queue = new EditQueue(journal);
-    this.#collisions = new IdCollisions(this.queue, this.view.content);
+    this.#collisions = new IdCollisions(this.queue, this.view);
     this.#handlers = handlers;
     this.#reportedVersion = document.version;
   }
@@ -67,10 +69,34 @@ export class Reconciler {
   /** @param {Change[]} changes The next versions. */
   advance(changes) {
     this.#rebase(() => {
+      const previousAt = this.view.facts.updatedAt;
       for (const change of changes) this.#advanceBy(change);
-      this.#handlers.onStored(changes, () => this.view.snapshot());
+      this.#handlers.onStored(changes, previousAt, () => this.view.snapshot());
     });
     this.publish(false);
+  }
+
+  /** The document without the pending edits. */
+  stored() {
+    this.view.rewind();
+    const document = this.view.snapshot();
+    this.view.replay(this.queue.edits);
+    return document;
+  }
+
+  /**
+   * Puts the server's document beneath the pending edits, in place of the one that was there.
+   * @param {Snapshot} document
+   * @param {boolean} diverged Whether that one was no part of the server's history.
+   */
+  replace(document, diverged) {
+    const shown = this.view.state;
+    // A receipt may be from the history that is lost. Sending again gets a true one.
+    for (const batch of this.queue.batches) Object.assign(batch, { receipt: undefined, restored: true });
+    if (diverged) this.history.forgetVersions();
+    this.#rebase(() => this.view.replace(document));
+    this.#handlers.onReplaced(document);
+    this.publish(false, diverged ? shown : undefined);
   }
 
   /**
@@ -113,14 +139,18 @@ export class Reconciler {
     this.publish(false);
   }
 
-  /** @param {boolean} local */
-  publish(local) {
+  /**
+   * @param {boolean} local
+   * @param {DocumentState} [lost]
+   */
+  publish(local, lost) {
     const { version } = this.view.facts;
-    const advanced = version !== this.#reportedVersion;
+    const advanced = version !== this.#reportedVersion || lost !== undefined;
     this.#reportedVersion = version;
     this.#handlers.onNews({
       change: { ...this.view.report(), local },
       advanced,
+      lost,
       renames: this.#collisions.renames.splice(0),
       refusals: this.#refusals.splice(0),
     });

@@ -57,6 +57,14 @@ export class History {
     }
   }
 
+  /** For when version numbers start to mean other changes. */
+  forgetVersions() {
+    this.#reordered.clear();
+    for (const { edits } of [...this.#stacks.undo, ...this.#stacks.redo]) {
+      for (const edit of edits.filter(({ version }) => version < Infinity)) edit.version = 0;
+    }
+  }
+
   dropRefused() {
     for (const direction of /** @type {const} */ (['undo', 'redo'])) {
       const steps = this.#stacks[direction];
