@@ -49,7 +49,7 @@ impl Subscriber {
             Credential::Link { id, .. } => {
                 document.header.access.links.get(id).and_then(|link| link.expires_at)
             }
-            Credential::Key { .. } => None,
+            Credential::Key { .. } | Credential::Service { .. } => None,
         };
         let row = Row::new(&room_key(document.id()), connection).with_number(SINCE, now().millis());
         let row = row.with_number("admittedAt", document.version);

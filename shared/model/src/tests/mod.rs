@@ -16,11 +16,7 @@ use crate::{
 const NOW: Timestamp = Timestamp::EPOCH;
 
 fn alice() -> Caller {
-    Caller {
-        id: "a".repeat(32),
-        name: Some("Alice".into()),
-        credential: Credential::Key { id: "key".into() },
-    }
+    Caller::new("a".repeat(32), Some("Alice".into()), Credential::Key { id: "key".into() })
 }
 
 /// A document and its log.
