@@ -1,65 +1,89 @@
-//! The scheduled function: removes abandoned uploads, and purges documents whose time in the trash is up.
+//! The function for work that outlasts a request: purges, erasures and the migration from format 1.
+//!
+//! Each job is on record in the table before it is asked for, and the hourly run takes up whatever is left.
+//! Service keys are managed here too, since only AWS credentials can invoke a function directly.
+
+mod migration;
+mod service_keys;
+mod trash;
+
+use std::time::Duration;
 
 use lambda_runtime::{LambdaEvent, service_fn};
 use serde::{Deserialize, Serialize};
+use serde_json::{Value, json};
 use shapesync_assets::Assets;
 use shapesync_model::{Result, Timestamp};
-use shapesync_runtime::Error;
+use shapesync_runtime::{Error, Invoker, now};
 use shapesync_store::{Documents, Table};
 
-#[derive(Deserialize)]
-struct Scheduled {
-    time: Timestamp,
-}
+/// What is kept of an invocation's time, to hand the rest of its job to the next.
+const HANDOVER_TIME: Duration = Duration::from_secs(20);
 
-#[derive(Serialize)]
-#[serde(rename_all = "camelCase")]
-struct Report {
-    removed_uploads: usize,
-    purged_documents: usize,
+#[derive(Deserialize, Serialize)]
+#[serde(untagged, rename_all_fields = "camelCase")]
+enum Job {
+    ServiceKeys { service_keys: service_keys::Command },
+    Purge { purge: String },
+    Migrate { migrate: bool },
+    Scheduled { time: Timestamp },
 }
 
 struct Janitor {
     documents: Documents,
     assets: Assets,
+    itself: Invoker,
 }
 
 pub async fn run() -> Result<(), Error> {
     let aws = shapesync_runtime::aws_config().await;
     let table = Table::from_settings(&aws)?;
-    let janitor =
-        &Janitor { documents: Documents::new(table.clone()), assets: Assets::from_settings(&aws, table)? };
-    lambda_runtime::run(service_fn(|event: LambdaEvent<Scheduled>| janitor.clean(event.payload.time))).await
+    let janitor = &Janitor {
+        documents: Documents::new(table.clone()),
+        assets: Assets::from_settings(&aws, table)?,
+        itself: Invoker::from_settings(&aws, "JANITOR_FUNCTION")?,
+    };
+    lambda_runtime::run(service_fn(|event| janitor.handle(event))).await
 }
 
 impl Janitor {
-    async fn clean(&self, now: Timestamp) -> Result<Report, Error> {
-        // Both run before either failure is reported.
-        let (removed, purged) = (self.assets.remove_abandoned(now).await, self.empty_trash(now).await);
-        Ok(Report { removed_uploads: removed?, purged_documents: purged? })
+    async fn handle(&self, event: LambdaEvent<Job>) -> Result<Value, Error> {
+        let time_left = (Timestamp::from_millis(event.context.deadline) - HANDOVER_TIME).since(now());
+        match tokio::time::timeout(time_left, self.work(&event.payload)).await {
+            Ok(outcome) => Ok(outcome?),
+            Err(_) => Ok(self.itself.start(&event.payload).await.map(|()| json!({ "continued": true }))?),
+        }
     }
 
-    /// A document that fails is left for the next run, and does not stop the others.
-    async fn empty_trash(&self, now: Timestamp) -> Result<usize> {
-        let (mut purged, mut outcome) = (0, Ok(()));
-        for document in self.documents.purge_reminders(now).await? {
-            match self.purge(&document, now).await {
-                Ok(was_due) => purged += usize::from(was_due),
-                Err(problem) => {
-                    tracing::error!(%problem, document, "a purge failed");
-                    outcome = Err(problem);
-                }
+    async fn work(&self, job: &Job) -> Result<Value> {
+        match job {
+            Job::ServiceKeys { service_keys } => service_keys.run(self.documents.table()).await,
+            Job::Purge { purge } => Ok(json!({ "purged": self.purge(purge, now()).await? })),
+            Job::Migrate { .. } => self.migrate().await.map(|()| json!({ "migrated": true })),
+            Job::Scheduled { time } => self.clean(*time).await,
+        }
+    }
+
+    async fn clean(&self, time: Timestamp) -> Result<Value> {
+        // All run before any failure is reported.
+        let removed = self.assets.remove_abandoned(time).await;
+        let purged = self.empty_trash(time).await;
+        self.resume_migration().await?;
+        Ok(json!({ "removedUploads": removed?, "purgedDocuments": purged? }))
+    }
+}
+
+/// Says for how many `work` gave true. One that fails is left for the next run, and does not stop the others.
+async fn each(ids: Vec<String>, work: impl AsyncFn(&str) -> Result<bool>) -> Result<usize> {
+    let (mut done, mut outcome) = (0, Ok(()));
+    for id in ids {
+        match work(&id).await {
+            Ok(was_due) => done += usize::from(was_due),
+            Err(problem) => {
+                tracing::error!(%problem, id, "a job failed");
+                outcome = Err(problem);
             }
         }
-        outcome.map(|()| purged)
     }
-
-    async fn purge(&self, document: &str, now: Timestamp) -> Result<bool> {
-        let Some(purge) = self.documents.begin_purge(document, now).await? else { return Ok(false) };
-        let owners: Vec<_> = purge.access.owners().map(str::to_owned).collect();
-        self.assets.release(document, now).await?;
-        shapesync_events::forget_document(self.documents.table(), document, &owners).await?;
-        self.documents.finish_purge(&purge).await?;
-        Ok(true)
-    }
+    outcome.map(|()| done)
 }

@@ -1,14 +1,15 @@
-//! Purging documents whose time in the trash is up. Every step is safe to repeat.
+//! Purging documents, when their time in the trash is up or at once. Every step is safe to repeat.
 
 use shapesync_model::limits::TRASH_LIFE;
-use shapesync_model::{Access, Code, Result, Timestamp};
+use shapesync_model::{Access, Code, Document, Result, Timestamp};
 
-use crate::log::{self, TOMBSTONE};
-use crate::{Documents, Row, Span, listing, payload, snapshots};
+use crate::log::{self, Stamp, TOMBSTONE};
+use crate::{Documents, Row, Span, cache, payload, snapshots};
 
 const AGENDA: &str = "trash";
 const PREFIX: &str = "trash#";
 const REMINDER: &str = "purge";
+const BLANKS_IN_A_PAGE: usize = 200;
 
 /// A document that can no longer be read or restored, and whose items are still to be erased.
 pub struct Purge {
@@ -39,15 +40,33 @@ impl Documents {
         Ok(keys.iter().filter_map(|(pk, _)| pk.strip_prefix(PREFIX)).map(str::to_owned).collect())
     }
 
+    /// Ends the log of a document that is in the trash, and leaves the rest to the janitor.
+    /// False if another change came first.
+    pub async fn purge_now(&self, document: &Document, now: Timestamp) -> Result<bool> {
+        let id = document.id();
+        self.table.put(Row::new(&reminder_key(id), REMINDER).on_agenda(AGENDA, now)).await?;
+        let has_ended = self.end_log(document).await? || self.last_tombstone(id).await?.is_some();
+        if has_ended {
+            self.refund(id).await?;
+        }
+        Ok(has_ended)
+    }
+
+    /// The tombstone competes for its version like any change, so a restore either comes first or fails.
+    async fn end_log(&self, document: &Document) -> Result<bool> {
+        self.table.put_new(tombstone(document.id(), document.version + 1, &document.header.access)?).await
+    }
+
+    async fn last_tombstone(&self, id: &str) -> Result<Option<Row>> {
+        Ok(log::last_row(&self.table, id).await?.filter(|row| row.has(TOMBSTONE)))
+    }
+
     /// Ends the log with a tombstone if the document is due, or finds the one that an earlier run wrote.
     pub async fn begin_purge(&self, id: &str, now: Timestamp) -> Result<Option<Purge>> {
         let Some(reminder) = self.table.get(&reminder_key(id), REMINDER).await? else { return Ok(None) };
         match self.read(id).await {
             Ok(document) => match document.header.access.trashed_at {
-                // It competes for the version like any change, so a restore either comes first or fails.
-                Some(trashed_at) if trashed_at + TRASH_LIFE <= now => {
-                    self.table.put_new(tombstone(id, document.version + 1, &document.header.access)?).await?;
-                }
+                Some(trashed_at) if trashed_at + TRASH_LIFE <= now => drop(self.end_log(&document).await?),
                 Some(_) => return Ok(None),
                 // A reminder that is not yet due belongs to a deletion that is under way.
                 None if reminder.number("dueAt")? > now.millis() => return Ok(None),
@@ -56,7 +75,7 @@ impl Documents {
             Err(problem) if problem.code == Code::NOT_FOUND => {}
             Err(problem) => return Err(problem),
         }
-        let Some(last) = log::last_row(&self.table, id).await?.filter(|row| row.has(TOMBSTONE)) else {
+        let Some(last) = self.last_tombstone(id).await? else {
             return Ok(None);
         };
         Ok(Some(Purge {
@@ -68,17 +87,46 @@ impl Documents {
 
     /// Erases all but two tombstones: version 1 keeps the id from being used again, and the last stops
     /// any reader that starts from a cached state.
-    pub async fn finish_purge(&self, purge: &Purge) -> Result<()> {
+    pub async fn finish_purge(&self, purge: &Purge, now: Timestamp) -> Result<()> {
         let (id, table) = (purge.document.as_str(), &self.table);
+        self.refund(id).await?;
         table.put(tombstone(id, 1, &Access::default())?).await?;
-        for pk in [snapshots::key(id), listing::summary_key(id), payload::parts_key(id)] {
+        self.forget_summary(id).await?;
+        for pk in [snapshots::key(id), payload::parts_key(id)] {
             table.delete_all(Span::of(pk)).await?;
         }
-        table.delete_all(log::span(id, 2, purge.tombstone_version - 1)).await?;
-        for user in purge.access.members.keys() {
-            table.delete(&listing::hints_key(user), id).await?;
+        let first_blanked = self.blank_recent_entries(purge, now).await?;
+        if first_blanked > 2 {
+            table.delete_all(log::span(id, 2, first_blanked - 1)).await?;
+        }
+        for grantee in purge.access.members.keys() {
+            self.unhint(grantee, id).await?;
         }
         table.put(tombstone(id, purge.tombstone_version, &Access::default())?).await?;
         table.delete(&reminder_key(id), REMINDER).await
+    }
+
+    /// A warm function puts the version after the one that it has cached, and takes success as proof that
+    /// it was current. So the keys of recent entries stay taken, by tombstones that outlive any such cache.
+    /// Gives the first version of those.
+    async fn blank_recent_entries(&self, purge: &Purge, now: Timestamp) -> Result<u64> {
+        let (id, margin) = (purge.document.as_str(), cache::LIFE * 2);
+        let mut first = purge.tombstone_version;
+        let mut rest = Some(log::span(id, 2, first - 1).descending().limit(BLANKS_IN_A_PAGE));
+        while let Some(span) = rest {
+            let page = self.table.page(span).await?;
+            for row in &page.rows {
+                if !row.has(TOMBSTONE) {
+                    if Stamp::of(row)?.at + margin < now {
+                        return Ok(first);
+                    }
+                    let blank = tombstone(id, log::version_of(row)?, &Access::default())?;
+                    self.table.put(blank.expiring(now + margin)).await?;
+                }
+                first = log::version_of(row)?;
+            }
+            rest = page.rest;
+        }
+        Ok(first)
     }
 }
