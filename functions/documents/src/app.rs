@@ -6,7 +6,7 @@ use axum::extract::FromRef;
 use shapesync_editing::{Editing, Writer};
 use shapesync_identity::Authenticator;
 use shapesync_model::{Caller, Decision, Document, Problem, Result, Role};
-use shapesync_runtime::{Error, SdkConfig, now, settings};
+use shapesync_runtime::{Error, Invoker, SdkConfig, now, settings};
 use shapesync_store::{Committed, Documents};
 
 /// Cloned for each request and each route, so it is one pointer.
@@ -17,6 +17,7 @@ pub struct Parts {
     pub editing: Editing,
     pub documents: Documents,
     pub authenticator: Authenticator,
+    pub janitor: Invoker,
     pub api_url: String,
     pub files_url: String,
     pub socket_url: String,
@@ -42,6 +43,7 @@ impl App {
         Ok(Self(Arc::new(Parts {
             documents: editing.documents.clone(),
             authenticator: Authenticator::from_settings(editing.documents.clone())?,
+            janitor: Invoker::from_settings(aws, "JANITOR_FUNCTION")?,
             editing,
             api_url: settings::required("API_URL")?,
             files_url: settings::required("FILES_URL")?,

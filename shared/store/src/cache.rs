@@ -12,7 +12,7 @@ use crate::state::State;
 const BUDGET_BYTES: usize = 32 * 1024 * 1024;
 const MAX_STATES: usize = 2000;
 /// Far shorter than the time in the trash, so that no state outlives the log that it was folded from.
-const LIFE: Duration = Duration::from_secs(60 * 60);
+pub(crate) const LIFE: Duration = Duration::from_secs(60 * 60);
 
 pub(crate) struct Cache(Mutex<Shelf>);
 

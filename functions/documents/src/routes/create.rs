@@ -60,6 +60,7 @@ pub async fn create_document(
     body: Bytes,
 ) -> ApiResult<Response> {
     caller.require_user()?;
+    app.documents.require_room(&caller).await?;
     let committed = match Form::within(&headers, &body) {
         Some(form) => from_form(&app, &caller, form).await?,
         None => from_json(&app, &caller, JsonBody::read(&body)?).await?,

@@ -38,14 +38,26 @@ pub async fn get_document(
     Ok(not_modified(&headers, version).unwrap_or_else(|| tagged(version, DocumentView::new(&document, role))))
 }
 
-/// Moves a document to the trash, for 30 days.
-#[utoipa::path(delete, path = "/v1/documents/{id}", tag = "documents", params(("id" = String, Path)),
-    responses((status = 204, description = "In the trash")))]
+#[derive(Deserialize, IntoParams)]
+#[into_params(parameter_in = Query)]
+pub struct Deletion {
+    /// Purge a document that is already in the trash. This cannot be undone.
+    purge: Option<bool>,
+}
+
+/// Moves a document to the trash for 30 days, or purges it from there.
+#[utoipa::path(delete, path = "/v1/documents/{id}", tag = "documents", params(("id" = String, Path), Deletion),
+    responses((status = 204, description = "In the trash, or purged")))]
 pub async fn delete_document(
     State(app): State<App>,
     Auth(caller): Auth,
     Path(id): Path<String>,
+    Query(deletion): Query<Deletion>,
 ) -> ApiResult<StatusCode> {
+    if deletion.purge == Some(true) {
+        super::accounts::purge(&app, &id, &caller).await?;
+        return Ok(StatusCode::NO_CONTENT);
+    }
     app.open(&id, &caller, Role::Owner).await?;
     app.documents.remind_to_purge(&id, now()).await?;
     app.commit(&id, &caller, |document| document.trash(&caller, now())).await?;

@@ -1,14 +1,12 @@
 //! The routes. A handler's doc comment is its description in the OpenAPI document.
 
+mod accounts;
 mod changes;
 mod create;
 mod documents;
 mod history;
-mod keys;
 mod links;
-mod list;
 mod members;
-mod service;
 mod shapes;
 
 use utoipa_axum::{router::OpenApiRouter, routes};
@@ -16,12 +14,8 @@ use utoipa_axum::{router::OpenApiRouter, routes};
 use crate::app::App;
 
 pub fn all() -> OpenApiRouter<App> {
-    OpenApiRouter::new()
-        .routes(routes!(service::health))
-        .routes(routes!(service::config))
-        .routes(routes!(service::openapi))
-        .routes(routes!(service::me))
-        .routes(routes!(create::create_document, list::list_documents))
+    accounts::routes()
+        .routes(routes!(create::create_document))
         .routes(routes!(documents::get_document, documents::delete_document))
         .routes(routes!(documents::attach_form))
         .routes(routes!(changes::post_changes, changes::list_changes))
@@ -32,6 +26,4 @@ pub fn all() -> OpenApiRouter<App> {
         .routes(routes!(members::set_member, members::remove_member))
         .routes(routes!(links::create_link, links::list_links))
         .routes(routes!(links::revoke_link))
-        .routes(routes!(keys::create_key, keys::list_keys))
-        .routes(routes!(keys::revoke_key))
 }
