@@ -2,8 +2,10 @@ import { Sync } from './sync.js';
 
 export { SyncError } from './errors.js';
 export { newId } from './ids.js';
+export { mapOffset, mergeValues } from './model/merge/values.js';
 export { indexedDbStorage } from './storage/indexeddb.js';
 export { memoryStorage } from './storage/memory.js';
+export { verifyWebhook } from './webhook.js';
 
 /**
  * @typedef {import('./sync.js').ConnectOptions} ConnectOptions
@@ -12,13 +14,16 @@ export { memoryStorage } from './storage/memory.js';
  * @typedef {import('./types.js').Change} Change
  * @typedef {import('./types.js').ChangeEvent} ChangeEvent
  * @typedef {import('./types.js').ChangeOptions} ChangeOptions
+ * @typedef {import('./types.js').Comment} Comment
  * @typedef {import('./types.js').Place} Place
  * @typedef {import('./types.js').Receipt} Receipt
  * @typedef {import('./types.js').Role} Role
  * @typedef {import('./types.js').Shape} Shape
  * @typedef {import('./types.js').Status} Status
  * @typedef {import('./types.js').Storage} Storage
+ * @typedef {import('./types.js').Thread} Thread
  * @typedef {import('./types.js').User} User
+ * @typedef {import('./webhook.js').WebhookEvent} WebhookEvent
  */
 
 /**

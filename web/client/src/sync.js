@@ -6,10 +6,11 @@ import { SyncError } from './errors.js';
 import { LiveDocument } from './live/document.js';
 import { load } from './live/open.js';
 import { resolveFileUrl } from './net/file-urls.js';
-import { keyCalls } from './net/routes/accounts.js';
+import { keyCalls, tokenCalls, userCalls } from './net/routes/accounts.js';
 import { assetCalls } from './net/routes/assets.js';
 import { documentCalls, versionCalls } from './net/routes/documents.js';
-import { linkCalls, memberCalls } from './net/routes/sharing.js';
+import { linkCalls, roleCalls } from './net/routes/sharing.js';
+import { threadCalls } from './net/routes/threads.js';
 import { webhookCalls } from './net/routes/webhooks.js';
 import { Server } from './net/server.js';
 import { Device, warnOfStorage } from './storage/device.js';
@@ -46,9 +47,14 @@ export class Sync {
     this.#uploader = new Uploader(http, { timing, ownFetch: Boolean(options.fetch) });
     this.documents = documentCalls(http);
     this.versions = versionCalls(http);
-    this.members = memberCalls(http);
+    this.threads = threadCalls(http);
+    this.members = roleCalls(http, 'members');
+    this.groups = roleCalls(http, 'groups');
+    this.invitations = roleCalls(http, 'invitations');
     this.links = linkCalls(http);
     this.keys = keyCalls(http);
+    this.tokens = tokenCalls(http);
+    this.users = userCalls(http);
     this.assets = assetCalls(http);
     this.webhooks = webhookCalls(http);
   }
@@ -88,6 +94,7 @@ export class Sync {
     const document = new LiveDocument(opened, this.#uploader);
     this.#open.add(document);
     document.on('close', () => this.#open.delete(document));
+    await opened.shown.promise;
     return document;
   }
 

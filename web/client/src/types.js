@@ -1,7 +1,7 @@
 /**
  * @typedef {Record<string, any>} JsonObject
  * @typedef {{type: string, meta?: JsonObject} & JsonObject} Shape
- * @typedef {'viewer' | 'editor' | 'owner'} Role
+ * @typedef {'viewer' | 'commenter' | 'editor' | 'owner'} Role
  * @typedef {'saved' | 'saving' | 'offline' | 'access-lost'} Status
  * @typedef {'front' | 'back' | 'forward' | 'backward' | {above: string} | {below: string}} Place
  * @typedef {{set?: JsonObject, unset?: string[], from?: JsonObject}} Patch
@@ -23,14 +23,34 @@
  */
 
 /**
+ * @typedef {{text: string, mentions?: string[]}} CommentText
+ * @typedef {{shape?: string, x?: number, y?: number, meta?: JsonObject}} Anchor
+ *   Where a thread is. With `shape`, x and y are an offset from the top left of its bounds.
+ * @typedef {{op: 'thread', id: string} & Anchor
+ *   | {op: 'comment' | 'editComment', thread: string, id: string} & CommentText
+ *   | {op: 'deleteComment', thread: string, id: string}
+ *   | {op: 'editThread', id: string, resolved?: boolean} & Omit<Anchor, 'shape'>
+ *   | {op: 'deleteThread', id: string}} ThreadOp
+ */
+
+/**
+ * @typedef {{author: string, authorName?: string, createdAt: string}} Signed
+ * @typedef {{id: string, text: string, mentions: string[], editedAt?: string} & Signed} Comment
+ * @typedef {{id: string, shape: string | null, x: number | null, y: number | null, meta: JsonObject,
+ *   resolved: boolean, comments: Comment[]} & Signed} Thread
+ * @typedef {Pick<Change, 'at' | 'author' | 'authorName'>} Stamp Who made a change, and when.
+ */
+
+/**
  * @template [S=Shape]
- * @typedef {CreateOp<S> | UpdateOp | DeleteOp | ReorderOp | DocumentOp | AttachOp} Op
+ * @typedef {CreateOp<S> | UpdateOp | DeleteOp | ReorderOp | DocumentOp | AttachOp | ThreadOp} Op
  */
 
 /**
  * An op as the log holds it. The log may also hold kinds that this client does not know.
  * @typedef {Op | AttachOp & {attachment: Asset | Asset[] | null}
- *   | {op: 'member', user: string, role: Role | null} | {op: 'trash' | 'restore' | 'link' | 'name'}} LoggedOp
+ *   | {op: 'member', user: string, role: Role | null} | {op: 'group', name: string} | {op: 'erase', user: string}
+ *   | {op: 'trash' | 'restore' | 'link' | 'name' | 'invite'}} LoggedOp
  */
 
 /**
@@ -78,7 +98,7 @@
  * @property {string} updatedAt
  */
 
-/** @typedef {DocumentState} Snapshot A document as it is stored. */
+/** @typedef {DocumentState & {threads?: Thread[]}} Snapshot A document as it is stored. */
 
 /**
  * @typedef {object} ChangeEvent
@@ -93,10 +113,11 @@
  * @property {string | number} [group] Successive changes of one group are one step to undo.
  * @property {boolean} [undoable] False keeps the change out of the undo history.
  * @property {boolean} [atomic] False lets a change that is too large for one request go in several.
+ * @property {string[]} [merge] The texts and lists, by name or pointer, that merge with others' edits.
  * @property {boolean} [keepBoth] If someone else creates the same id first, this shape gets a free one.
  */
 
-/** @typedef {{id: string, name?: string}} User */
+/** @typedef {{id: string, name?: string, email?: string, groups?: string[]}} User */
 
 /**
  * @template [P=any]

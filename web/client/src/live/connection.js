@@ -1,12 +1,13 @@
 /**
  * @import {JsonObject, Peer} from '../types.js'
- * @import {SyncError} from '../errors.js'
  * @import {Session} from '../net/session.js'
  * @import {Position} from './remote-log.js'
  * @import {Reconciler} from './state/reconciler.js'
  */
+import { SyncError } from '../errors.js';
 import { Subscription } from '../net/subscription.js';
 import { onWaking } from '../net/wakings.js';
+import { Timer } from '../timer.js';
 import { Receiver } from './incoming/receiver.js';
 import { Sender } from './outgoing/sender.js';
 import { Presence } from './presence/presence.js';
@@ -34,6 +35,9 @@ export class Connection {
   #requests = new AbortController();
   /** False until a cached copy that may mix two histories has been replaced. */
   #trusted = true;
+  /** The last version that may have changed the user's role. */
+  #sharedAt = 0;
+  #roleCheck = new Timer(() => this.#checkRole());
   /** @type {Reach} */
   reach = 'online';
 
@@ -83,7 +87,14 @@ export class Connection {
     else this.#receiver.schedule();
   }
 
+  /** Asks for the user's role, once for all the changes of this moment. */
+  refreshRole() {
+    this.#sharedAt = this.#reconciler.view.facts.version;
+    this.#roleCheck.start(0);
+  }
+
   close() {
+    this.#roleCheck.stop();
     this.#requests.abort();
     this.sender.close();
     this.#receiver.close();
@@ -112,9 +123,21 @@ export class Connection {
     const diverged = this.#trusted || !(await this.log.confirms(this.#reconciler.stored()));
     const document = await this.log.snapshot();
     this.#trusted = true;
+    this.#sharedAt = 0;
     this.#reconciler.replace(document, diverged);
     this.sender.nudge();
     return null;
+  }
+
+  async #checkRole() {
+    if (this.#subscription.live) return this.#subscription.refresh();
+    try {
+      this.#reconciler.setRole((await this.log.snapshot()).role);
+    } catch (error) {
+      // A refusal is for the next poll to report.
+      if (SyncError.from(error).transient && !this.log.closed)
+        this.#roleCheck.start(this.#session.timing.longestRetry);
+    }
   }
 
   /** @param {JsonObject} message */
@@ -140,7 +163,8 @@ export class Connection {
     const isBehind = message.version < this.#reconciler.view.facts.version;
     if (this.reach !== 'online' || isBehind) this.#receiver.catchUp();
     this.#recover();
-    if (!isBehind) this.#reconciler.setRole(message.role);
+    // A role from before versions that we hold would be wrong if one of them changed it.
+    if (message.version >= this.#sharedAt) this.#reconciler.setRole(message.role);
     this.presence.receive(message);
     this.#receiver.expect(message.version, message.at);
     this.#receiver.schedule();

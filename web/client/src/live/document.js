@@ -1,5 +1,5 @@
 /**
- * @import {ChangeEvent, ChangeOptions, DocumentState, Op, Peer, Receipt, Shape, Status, User} from '../types.js'
+ * @import {ChangeEvent, ChangeOptions, DocumentState, Op, Peer, Receipt, Shape, Status, Thread, User} from '../types.js'
  * @import {Uploader} from '../uploads/uploader.js'
  * @import {Opened} from './open.js'
  * @import {Edit} from './outgoing/edit.js'
@@ -10,6 +10,7 @@ import { Emitter } from '../emitter.js';
 import { SyncError } from '../errors.js';
 import { resolveFileUrl } from '../net/file-urls.js';
 import { Timer } from '../timer.js';
+import { commentCalls } from './comments.js';
 import { Connection } from './connection.js';
 import { lostCopy } from './incoming/lost-copy.js';
 import { editsOf, receiptOf } from './outgoing/edit.js';
@@ -24,6 +25,7 @@ import { Reconciler } from './state/reconciler.js';
  * @property {{ops: Op<S>[], error: SyncError}} refused
  * @property {{from: string, to: string}} renamed
  * @property {{state: DocumentState<S>}} diverged
+ * @property {Thread[]} threads
  * @property {Peer<P>[]} peers
  * @property {unknown} storage-error
  * @property {undefined} close
@@ -41,6 +43,7 @@ export class LiveDocument {
   #connection;
   #journal;
   #session;
+  #shown;
   /** @type {Status} */
   #status = 'saved';
   /** @type {Deferred<void> | undefined} */
@@ -62,11 +65,14 @@ export class LiveDocument {
     this.upload = (files) => uploader.start(Array.from(files), { document: id }, session.http);
     /** The app's own values for this user and document, kept on this device. */
     this.local = opened.local;
+    this.comments = commentCalls((ops) => this.change(ops, { undoable: false }));
+    this.#shown = opened.shown;
     this.#journal = journal;
     this.#session = session;
     storageErrors.listener = (error) => this.#events.emit('storage-error', error);
     this.#reconciler = new Reconciler(document, journal, {
-      userId: () => session.user?.id,
+      user: () => session.user,
+      onSharing: () => this.#connection.refreshRole(),
       onStored: (...stored) => cache?.append(...stored).catch(storageErrors.report),
       onReplaced: (snapshot) => cache?.replace(snapshot).catch(storageErrors.report),
       onNews: (news) => this.#announce(news),
@@ -114,6 +120,11 @@ export class LiveDocument {
 
   get order() {
     return this.#reconciler.view.order;
+  }
+
+  /** The comment threads, oldest first, with pending ones: a new array after each change. */
+  get threads() {
+    return this.#reconciler.view.content.header.threads;
   }
 
   get status() {
@@ -208,6 +219,7 @@ export class LiveDocument {
     // Listeners may still have edits to hand over.
     this.#events.emit('close', undefined);
     this.#closed = true;
+    this.#shown.resolve();
     this.#sweep.stop();
     this.#connection.close();
     this.#release(closedEarly());
@@ -221,7 +233,7 @@ export class LiveDocument {
    */
   #submit(ops, options) {
     try {
-      const edits = editsOf(ops, options);
+      const edits = editsOf(ops, options, this.#reconciler.view.content);
       if (ops.length === 0)
         return { edits: [], result: Promise.resolve({ version: this.version, skipped: [] }) };
       this.#reconciler.add(edits, !this.#connection.sender.paces(edits[0]));
@@ -247,7 +259,7 @@ export class LiveDocument {
   }
 
   /** @param {News} news */
-  #announce({ change, advanced, lost, renames, refusals }) {
+  #announce({ change, threads, advanced, lost, renames, refusals }) {
     if (this.#closed) return;
     // Sending comes first: listeners may take long to draw.
     this.#connection.sender.wake();
@@ -256,6 +268,7 @@ export class LiveDocument {
     for (const rename of renames) this.#events.emit('renamed', rename);
     if (visible) this.#events.emit('change', change);
     if (visible || advanced) this.#events.emitLatest('state', () => this.state);
+    if (threads) this.#events.emitLatest('threads', () => this.threads);
     for (const refusal of refusals) this.#events.emit('refused', refusal);
     if (lost) this.#diverge(lost);
     this.#reportStatus(previous);
@@ -281,6 +294,8 @@ export class LiveDocument {
 
   /** @param {Status} previous */
   #reportStatus(previous) {
+    const isInDoubt = this.#reconciler.queue.batches.some((batch) => batch.mayShowTwice);
+    if (!isInDoubt || this.#status !== 'saving') this.#shown.resolve();
     if (this.#reconciler.queue.empty) {
       this.#journal.endTurn();
       this.#saved?.resolve();

@@ -5,7 +5,7 @@
  * @import {Copy} from '../storage/cache.js'
  * @import {Device} from '../storage/device.js'
  */
-import { optional } from '../deferred.js';
+import { Deferred, optional } from '../deferred.js';
 import { SyncError } from '../errors.js';
 import { newId } from '../ids.js';
 import { Session } from '../net/session.js';
@@ -32,6 +32,7 @@ import { RemoteLog } from './remote-log.js';
  * @property {DocumentCache | null} cache
  * @property {ReturnType<typeof localValues>} local
  * @property {StorageErrors} storageErrors
+ * @property {Deferred<void>} shown For the document to resolve once it is fit to be shown.
  */
 
 /** @typedef {Start & Parts} Opened All that a live document starts from. */
@@ -108,7 +109,7 @@ async function loadAs(owner, server, device, { id, create }) {
     if (start.offline) Object.assign(session, await device.profile(owner).catch(onError));
     else device.setProfile(owner, session).catch(onError);
     const local = localValues(storage, scope, id);
-    return { ...start, session, records, journal, cache, local, storageErrors };
+    return { ...start, session, records, journal, cache, local, storageErrors, shown: new Deferred() };
   } catch (error) {
     await journal.close();
     throw error;

@@ -37,7 +37,7 @@ export class RemoteLog {
    * @returns {Promise<Snapshot>}
    */
   snapshot(version) {
-    return this.#request('GET', '', { query: { version } });
+    return this.#request('GET', '', { query: { version, threads: true } });
   }
 
   /**

@@ -1,5 +1,5 @@
 /**
- * @import {Change, DocumentState, LoggedOp, Op, Patch, Place, Shape, Skipped} from '../types.js'
+ * @import {Change, LoggedOp, Op, Patch, Place, Shape, Skipped, Snapshot, Stamp} from '../types.js'
  * @import {Header} from './header.js'
  */
 import { within } from '../errors.js';
@@ -10,18 +10,19 @@ import { checkOp, checkShape } from './validate.js';
 
 /**
  * @typedef {{shape: Shape, below: string | null}} Placed A shape and the id beneath it.
- * @typedef {{id: string, before?: Placed, after?: Placed}} ShapeEffect
- * @typedef {{id: null, before: Header, after: Header}} HeaderEffect
+ * @typedef {{id: string, before?: Placed, after?: Placed, merged?: string[]}} ShapeEffect
+ * @typedef {{id: null, before: Header, after: Header, merged?: string[]}} HeaderEffect
  * @typedef {ShapeEffect | HeaderEffect} Effect What one op did: enough to take it back.
+ *   `merged` has the keys that had a `from`.
  * @typedef {{effects: Effect[], skipped: Skipped[]}} Outcome
  */
 
 /** What ops act on. It changes in place, but a shape or header, once made, never does. */
 export class Content {
-  /** @param {Pick<DocumentState, 'title' | 'meta' | 'attachments' | 'shapes' | 'order'>} document */
-  constructor({ title, meta, attachments, shapes, order }) {
+  /** @param {Pick<Snapshot, keyof Header | 'shapes' | 'order'>} document */
+  constructor({ title, meta, attachments, threads = [], shapes, order }) {
     /** @type {Header} */
-    this.header = { title, meta, attachments };
+    this.header = { title, meta, attachments, threads };
     this.shapes = new Map(order.map((id) => [id, shapes[id]]));
     this.order = new Order(order);
   }
@@ -33,19 +34,20 @@ export class Content {
   /**
    * Applies a batch, or throws and changes nothing.
    * @param {Op[]} ops
+   * @param {Stamp} [stamp] For the comments among them.
    * @returns {Outcome}
    */
-  apply(ops) {
+  apply(ops, stamp = { at: '', author: '' }) {
     ops.forEach((op, index) => within(['ops', index], () => checkOp(op)));
-    return this.#applyAll(ops, true);
+    return this.#applyAll(ops, stamp, true);
   }
 
   /**
    * Applies a change from the log, which the server has checked.
    * @param {Change} change
    */
-  applyLogged({ ops }) {
-    return this.#applyAll(ops, false).effects;
+  applyLogged(change) {
+    return this.#applyAll(change.ops, change, false).effects;
   }
 
   /**
@@ -85,17 +87,21 @@ export class Content {
   /**
    * Only what a batch leaves behind has to be valid, not each step on the way.
    * @param {LoggedOp[]} ops
+   * @param {Stamp} stamp
    * @param {boolean} check
    * @returns {Outcome}
    */
-  #applyAll(ops, check) {
+  #applyAll(ops, stamp, check) {
     /** @type {Outcome} */
     const outcome = { effects: [], skipped: [] };
     try {
       ops.forEach((op, index) => within(['ops', index], () => this.#applyToShapes(op, index, outcome)));
       if (check) this.#checkUpdated(ops);
-      const [before, after] = [this.header, headerAfter(this.header, ops)];
-      if (after !== before) outcome.effects.push({ id: null, before, after });
+      const [before, after] = [this.header, headerAfter(this.header, ops, stamp)];
+      if (after !== before) {
+        const merged = ops.flatMap((op) => (op.op === 'document' ? mergedKeys(op) : []));
+        outcome.effects.push({ id: null, before, after, merged });
+      }
       this.header = after;
       return outcome;
     } catch (error) {
@@ -117,12 +123,12 @@ export class Content {
       skipped.push({ index, reason: after });
     } else {
       this.put(op.id, after);
-      effects.push({ id: op.id, before, after: this.get(op.id) });
+      effects.push({ id: op.id, before, after: this.get(op.id), merged: mergedKeys(op) });
     }
   }
 
   /**
-   * @param {Extract<Op, {id: string}>} op
+   * @param {Extract<Op, {op: 'create' | 'update' | 'delete' | 'reorder'}>} op
    * @param {Placed | undefined} before
    * @returns {Placed | Skipped['reason'] | undefined}
    */
@@ -169,4 +175,9 @@ export class Content {
       if (this.shapes.has(id)) blamingPatches(patches, () => checkShape(this.shapes.get(id)));
     }
   }
+}
+
+/** @param {LoggedOp} op */
+function mergedKeys(op) {
+  return 'from' in op ? Object.keys(op.from ?? {}) : [];
 }

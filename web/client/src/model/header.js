@@ -1,29 +1,32 @@
-/** @import {DocumentState, JsonObject, LoggedOp} from '../types.js' */
+/** @import {DocumentState, JsonObject, LoggedOp, Stamp, Thread} from '../types.js' */
 import { invalidOp, within } from '../errors.js';
 import { isObject, setOwn, toPointer } from '../json.js';
 import { blamingPatches, patched } from './patch.js';
+import { threadsAfter } from './threads.js';
 
-/** @typedef {Pick<DocumentState, 'title' | 'meta' | 'attachments'>} Header */
+/** @typedef {Pick<DocumentState, 'title' | 'meta' | 'attachments'> & {threads: Thread[]}} Header All but the shapes. */
 
 /**
- * The header after the `document` and `attach` ops among `ops`: the same object if there are none.
+ * The header after `ops`: the same object if they are all about shapes.
  * @param {Header} header
  * @param {LoggedOp[]} ops
+ * @param {Stamp} stamp
  * @returns {Header}
  */
-export function headerAfter(header, ops) {
+export function headerAfter(header, ops, stamp) {
   /** @type {JsonObject} */
   let description = { title: header.title, meta: header.meta };
-  let { attachments } = header;
+  let { attachments, threads } = header;
   const patches = new Map();
   for (const [index, op] of ops.entries()) {
+    threads = threadsAfter(threads, op, stamp);
     if (op.op === 'attach') attachments = attached(attachments, op);
     if (op.op !== 'document') continue;
     description = within(['ops', index], () => patched(description, op));
     patches.set(index, op);
   }
-  if (patches.size === 0 && attachments === header.attachments) return header;
-  return { ...blamingPatches(patches, () => readDescription(description)), attachments };
+  if (patches.size === 0 && attachments === header.attachments && threads === header.threads) return header;
+  return { ...blamingPatches(patches, () => readDescription(description)), attachments, threads };
 }
 
 /** @param {JsonObject} description */

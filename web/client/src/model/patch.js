@@ -1,15 +1,17 @@
 /** @import {JsonObject, Patch} from '../types.js' */
 import { invalidOp, SyncError, within } from '../errors.js';
 import { differingKeys, getOwn, isObject, setOwn, toPointer } from '../json.js';
+import { mergeValues } from './merge/values.js';
 
 /**
  * A copy of `object` with `set` applied in order, and then `unset`. It shares all that did not change.
+ * A value that has a `from` is merged with the one that is there.
  * @template {JsonObject} T
  * @param {T} object
  * @param {Patch} patch
  * @returns {T}
  */
-export function patched(object, { set, unset }) {
+export function patched(object, { set, unset, from }) {
   const root = { ...object };
   const copies = new Set([root]);
 
@@ -26,11 +28,13 @@ export function patched(object, { set, unset }) {
 
   for (const [key, value] of Object.entries(set ?? {})) {
     const { parents, name } = parseKey(key);
-    within(['set', key], () => setOwn(parents.reduce(descend, root), name, value));
+    const parent = within(['set', key], () => parents.reduce(descend, root));
+    const base = getOwn(from ?? {}, key);
+    setOwn(parent, name, base === undefined ? value : mergeValues(base, getOwn(parent, name), value));
   }
   for (const key of unset ?? []) {
     const { parents, name } = parseKey(key);
-    if (leadsToObject(root, parents)) setOwn(parents.reduce(descend, root), name, undefined);
+    if (isObject(follow(root, parents))) setOwn(parents.reduce(descend, root), name, undefined);
   }
   return root;
 }
@@ -112,6 +116,24 @@ export function parseKey(key) {
 }
 
 /**
+ * The one spelling of a key, whether it is a name or a pointer.
+ * @param {string} key
+ */
+export function pointerOf(key) {
+  const { parents, name } = parseKey(key);
+  return toPointer([...parents, name]);
+}
+
+/**
+ * @param {JsonObject} object
+ * @param {string} key A name or a pointer.
+ */
+export function valueAt(object, key) {
+  const { parents, name } = parseKey(key);
+  return follow(object, [...parents, name]);
+}
+
+/**
  * @param {string[]} parents
  * @param {string} name
  */
@@ -122,7 +144,8 @@ function formatKey(parents, name) {
 /**
  * @param {JsonObject} root
  * @param {string[]} names
+ * @returns {any}
  */
-function leadsToObject(root, names) {
-  return isObject(names.reduce((value, name) => (isObject(value) ? getOwn(value, name) : undefined), root));
+function follow(root, names) {
+  return names.reduce((value, name) => (isObject(value) ? getOwn(value, name) : undefined), root);
 }

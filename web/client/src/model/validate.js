@@ -4,7 +4,7 @@
  * @import {JsonObject} from '../types.js'
  */
 import { invalidOp, tooLarge, within } from '../errors.js';
-import { getOwn, isObject } from '../json.js';
+import { getOwn, isObject, toPointer } from '../json.js';
 import { stringify } from '../stringify.js';
 import { parseKey } from './patch.js';
 
@@ -30,6 +30,12 @@ const OPS = new Map([
   ['reorder', checkReorder],
   ['document', checkPatch],
   ['attach', checkAttach],
+  ['thread', checkThread],
+  ['editThread', checkThread],
+  ['deleteThread', (op) => checkId(op.id)],
+  ['comment', checkComment],
+  ['editComment', checkComment],
+  ['deleteComment', checkCommentIds],
 ]);
 
 /**
@@ -106,6 +112,38 @@ function checkPatch(op) {
   if (!isListOfStrings(unset)) throw invalidOp('"unset" must be a list of strings.', '/unset');
   for (const [key, value] of Object.entries(set)) within(['set', key], () => checkDepth(key, value));
   unset.forEach((key, index) => within(['unset', index], () => checkDepth(key)));
+  if (!isObject(op.from ?? {})) throw invalidOp('"from" must be an object.', '/from');
+  const stray = Object.keys(op.from ?? {}).find((key) => !Object.hasOwn(set, key));
+  if (stray !== undefined)
+    throw invalidOp(`"from" has "${stray}", but "set" does not.`, toPointer(['from', stray]));
+}
+
+/** @param {JsonObject} op */
+function checkThread(op) {
+  checkId(op.id);
+  if ((op.shape ?? null) !== null) checkId(op.shape, '/shape');
+  for (const name of ['x', 'y']) {
+    if (typeof (op[name] ?? 0) !== 'number')
+      throw invalidOp(`The "${name}" of a thread must be a number.`, `/${name}`);
+  }
+  if (typeof (op.resolved ?? false) !== 'boolean')
+    throw invalidOp('"resolved" must be true or false.', '/resolved');
+  if (!isObject(op.meta ?? {})) throw invalidOp('The "meta" of a thread must be an object.', '/meta');
+}
+
+/** @param {JsonObject} op */
+function checkComment(op) {
+  checkCommentIds(op);
+  if (typeof op.text !== 'string' || op.text.trim() === '')
+    throw invalidOp('A comment needs a "text".', '/text');
+  if (!isListOfStrings(op.mentions ?? []))
+    throw invalidOp('"mentions" must be a list of strings.', '/mentions');
+}
+
+/** @param {JsonObject} op */
+function checkCommentIds(op) {
+  checkId(op.thread, '/thread');
+  checkId(op.id);
 }
 
 /**

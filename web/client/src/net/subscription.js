@@ -83,6 +83,11 @@ export class Subscription {
     this.#current?.ping(patience);
   }
 
+  /** Subscribes again, for the role in the answer. */
+  refresh() {
+    this.send(JSON.stringify({ type: 'subscribe', document: this.#id, token: this.token }));
+  }
+
   /** Gives up the socket, for one that is known to be cut off. */
   drop() {
     this.#current?.fail();

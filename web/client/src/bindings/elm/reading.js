@@ -4,7 +4,7 @@
  * @import {Entries, Entry} from './shapes.js'
  */
 import { highestId } from '../../ids.js';
-import { changedKeys, isOneStepFrom, matches } from './shapes.js';
+import { distance, isOneStepFrom, matches } from './shapes.js';
 
 /**
  * What became of one of the app's ids. With `base` alone the shape was deleted, and with `shape` alone it
@@ -128,7 +128,7 @@ export class Reading {
     const versions = [this.#habits.dragged.get(id), ...views.map((view) => view.entries.get(id))];
     let [closest, fewest] = [/** @type {Entry | undefined} */ (undefined), Infinity];
     for (const version of versions) {
-      const changes = version ? changedKeys(shape, version.shape).length : 0;
+      const changes = version ? distance(shape, version.shape) : 0;
       if (changes > 0 && changes <= fewest) [closest, fewest] = [version, changes];
     }
     return closest;

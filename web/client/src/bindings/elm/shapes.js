@@ -4,6 +4,7 @@
  */
 import { highestId, isIntegerId } from '../../ids.js';
 import { equal, getOwn } from '../../json.js';
+import { textChanges } from '../../model/merge/values.js';
 
 /** @type {Record<string, unknown>} What SVG draws where these are missing. */
 const PAINT = { stroke: 'none', strokeWidth: 1, fill: '#000000' };
@@ -62,6 +63,19 @@ export class Projection {
  */
 export function changedKeys(saved, shown) {
   return Object.keys(saved).filter((key) => !equal(saved[key], getOwn(shown, key)));
+}
+
+/**
+ * How many properties differ, plus a fraction that grows with the characters typed or deleted.
+ * A text merges from the version that is chosen, so the wrong one would drop or double a peer's typing.
+ * @param {Shape} saved
+ * @param {Shape} shown
+ */
+export function distance(saved, shown) {
+  const areTexts = typeof saved.content === 'string' && typeof shown.content === 'string';
+  const changes = areTexts ? textChanges(shown.content, saved.content) : [];
+  const typed = changes.reduce((sum, { removed, inserted }) => sum + removed + inserted, 0);
+  return changedKeys(saved, shown).length + typed / (typed + 1);
 }
 
 /**

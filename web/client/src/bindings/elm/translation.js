@@ -77,5 +77,6 @@ function opFor(id, before, after) {
   if (!before) return { op: 'create', id, shape: after };
   const keys = changedKeys(after, before);
   if (keys.length === 0) return undefined;
-  return { op: 'update', id, set: Object.fromEntries(keys.map((key) => [key, after[key]])) };
+  const set = Object.fromEntries(keys.map((key) => [key, after[key]]));
+  return { op: 'update', id, set, ...(keys.includes('content') && { from: { content: before.content } }) };
 }

@@ -4,6 +4,7 @@
  */
 import { SyncError } from '../../errors.js';
 import { BATCH_BYTES, Edit, MAX_OPS } from './edit.js';
+import { coalesced } from './merging.js';
 
 /**
  * A batch in storage.
@@ -44,7 +45,7 @@ export class Batch {
     for (const edit of edits)
       this.#places.set(
         edit,
-        edit.ops.map((op) => this.#merge(op, lastOnShape)),
+        edit.ops.map((op) => this.#add(op, lastOnShape)),
       );
   }
 
@@ -58,6 +59,11 @@ export class Batch {
     batch.replaced = new Set(replaced);
     batch.refusal = refusal && SyncError.fromProblem(refusal.status, refusal);
     return batch;
+  }
+
+  /** Whether showing it on a document that holds it already would double what it inserts. */
+  get mayShowTwice() {
+    return this.restored && this.ops.some((op) => 'from' in op);
   }
 
   /** @returns {BatchRecord} */
@@ -89,15 +95,16 @@ export class Batch {
   }
 
   /**
-   * Adds `op`, in the place of an earlier update that it overwrites entirely.
+   * Adds `op`, in the place of an earlier update of the same properties.
    * @param {Op} op
    * @param {Map<string, number>} lastOnShape
    */
-  #merge(op, lastOnShape) {
+  #add(op, lastOnShape) {
     if (!('id' in op)) return this.ops.push(op) - 1;
     const last = lastOnShape.get(op.id);
-    const place = last !== undefined && overwrites(op, this.ops[last]) ? last : this.ops.length;
-    this.ops[place] = op;
+    const both = last === undefined ? undefined : coalesced(this.ops[last], op);
+    const place = both && last !== undefined ? last : this.ops.length;
+    this.ops[place] = both ?? op;
     lastOnShape.set(op.id, place);
     return place;
   }
@@ -121,13 +128,4 @@ export function countMergeable(edits) {
     }
   }
   return edits.length;
-}
-
-/**
- * @param {Op} later
- * @param {Op} earlier
- */
-function overwrites(later, earlier) {
-  if (later.op !== 'update' || earlier.op !== 'update' || earlier.unset?.length) return false;
-  return Object.keys(earlier.set ?? {}).every((key) => Object.hasOwn(later.set ?? {}, key));
 }

@@ -1,11 +1,12 @@
 /**
  * @import {ChangeOptions, Op, Receipt} from '../../types.js'
- * @import {Outcome} from '../../model/content.js'
+ * @import {Content, Outcome} from '../../model/content.js'
  */
 import { Deferred } from '../../deferred.js';
 import { invalidOp, tooLarge, within } from '../../errors.js';
 import { byteLength } from '../../json.js';
 import { stringify } from '../../stringify.js';
+import { withBases } from './merging.js';
 
 export const MAX_OPS = 20_000;
 /** A request's 4 MB, less its envelope. */
@@ -49,6 +50,8 @@ export class Edit {
     this.keepBoth = keepBoth;
     this.rank = rank ?? Math.max(Date.now() * 1000, lastRank + 1);
     lastRank = Math.max(lastRank, this.rank);
+    /** When it was made. */
+    this.at = new Date(this.rank / 1000).toISOString();
   }
 
   /** @returns {EditRecord} */
@@ -58,12 +61,14 @@ export class Edit {
 }
 
 /**
- * Makes edits of a copy of `ops`, exactly as the server will read them: one, unless it need not be atomic.
- * @param {Op[]} ops
+ * Makes edits of a copy of the ops, exactly as the server will read them: one, unless it need not be atomic.
+ * @param {Op[]} given
  * @param {ChangeOptions} options
+ * @param {Content} shown
  */
-export function editsOf(ops, { atomic = true, keepBoth, group }) {
-  if (!Array.isArray(ops)) throw invalidOp('"ops" must be a list.', '/ops');
+export function editsOf(given, { atomic = true, keepBoth, group, merge }, shown) {
+  if (!Array.isArray(given)) throw invalidOp('"ops" must be a list.', '/ops');
+  const ops = merge ? withBases(given, merge, shown) : given;
   const whole = within(['ops'], () => stringify(ops, 'invalid_op'));
   return (atomic ? [ops] : split(ops)).map((part) => {
     const text = part.length === ops.length ? whole : JSON.stringify(part);

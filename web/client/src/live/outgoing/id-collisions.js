@@ -5,6 +5,7 @@
  * @import {EditQueue} from './queue.js'
  */
 import { highestId, isIntegerId, newId } from '../../ids.js';
+import { THREAD_OPS } from '../../model/threads.js';
 import { Edit } from './edit.js';
 
 /** Gives a new id to each shape of a `keepBoth` edit whose id someone else took first. */
@@ -134,9 +135,14 @@ function lostCreates({ keepBoth, ops }, skipped) {
  * @returns {Edit[]} Those that it changed.
  */
 function rename(edits, ids) {
-  const changed = edits.filter(({ ops }) => ops.some((op) => 'id' in op && ids.has(op.id)));
-  for (const edit of changed) {
-    edit.ops = edit.ops.map((op) => ('id' in op ? { ...op, id: ids.get(op.id) ?? op.id } : op));
-  }
+  /** @param {Op} op */
+  const renamed = (op) => {
+    if (op.op === 'thread') return ids.has(op.shape ?? '') ? { ...op, shape: ids.get(op.shape ?? '') } : op;
+    return 'id' in op && !THREAD_OPS.includes(op.op) && ids.has(op.id)
+      ? { ...op, id: ids.get(op.id) ?? op.id }
+      : op;
+  };
+  const changed = edits.filter(({ ops }) => ops.some((op) => renamed(op) !== op));
+  for (const edit of changed) edit.ops = edit.ops.map(renamed);
   return changed;
 }

@@ -2,8 +2,7 @@
  * @import {Op} from '../../types.js'
  * @import {Edit} from './edit.js'
  */
-import { toPointer } from '../../json.js';
-import { parseKey } from '../../model/patch.js';
+import { pointerOf } from '../../model/patch.js';
 
 /** Stands for a shape's place in the z-order. No pointer looks like it. */
 const PLACE = 'place';
@@ -59,12 +58,6 @@ function pointersOf(op) {
   if (op.op === 'reorder') return [PLACE];
   if (op.op !== 'update' && op.op !== 'document') return [];
   return [...Object.keys(op.set ?? {}), ...(op.unset ?? [])].map(pointerOf);
-}
-
-/** @param {string} key */
-function pointerOf(key) {
-  const { parents, name } = parseKey(key);
-  return toPointer([...parents, name]);
 }
 
 /**

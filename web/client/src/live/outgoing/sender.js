@@ -9,6 +9,7 @@
  */
 import { SyncError } from '../../errors.js';
 import { byteLength } from '../../json.js';
+import { THREAD_OPS } from '../../model/threads.js';
 import { Timer } from '../../timer.js';
 import { backoff } from '../../timing.js';
 
@@ -162,11 +163,13 @@ export class Sender {
   async #fence(batch) {
     const { reconciler, receiver, post } = this.#parts;
     const mutationId = await reconciler.queue.fence(batch);
+    const isComments = batch.ops.every(({ op }) => THREAD_OPS.includes(op));
     try {
       await post({
         clientId: batch.clientId,
         mutationId,
-        ops: [{ op: 'delete', id: `fence:${batch.clientId}` }],
+        // It needs no higher role than the batch does.
+        ops: [{ op: isComments ? 'deleteThread' : 'delete', id: `fence:${batch.clientId}` }],
       });
     } catch (error) {
       // Whoever may not write cannot have a copy land either.

@@ -1,10 +1,10 @@
 /**
- * @import {Change, ChangeEvent, DocumentState, Role, Shape, Snapshot} from '../../types.js'
+ * @import {Change, ChangeEvent, DocumentState, Role, Shape, Snapshot, User} from '../../types.js'
  * @import {Effect} from '../../model/content.js'
  * @import {Edit} from '../outgoing/edit.js'
  */
 import { SyncError } from '../../errors.js';
-import { equal, setOwn } from '../../json.js';
+import { differingKeys, equal, getOwn, setOwn } from '../../json.js';
 import { Content } from '../../model/content.js';
 
 /**
@@ -18,6 +18,7 @@ export class OptimisticView {
   #reported = new Map();
   #reportedHeader;
   #reportedRole;
+  #user;
   #moved = false;
   /** @type {DocumentState} */
   #state;
@@ -26,11 +27,16 @@ export class OptimisticView {
   /** @type {Set<string>} The shapes in which `#state` is out of date. */
   #stale = new Set();
 
-  /** @param {Snapshot} document */
-  constructor(document) {
+  /**
+   * @param {Snapshot} document
+   * @param {() => User | undefined} user Who makes the pending edits.
+   */
+  constructor(document, user) {
+    this.#user = user;
     this.facts = factsOf(document);
     this.content = new Content(document);
-    this.#state = document;
+    const { title, meta, attachments, shapes, order } = document;
+    this.#state = { ...this.facts, title, meta, attachments, shapes, order };
     this.#order = document.order;
     this.#reportedHeader = this.content.header;
     this.#reportedRole = document.role;
@@ -42,7 +48,8 @@ export class OptimisticView {
 
   /** @returns {DocumentState} The same object until something changes. */
   get state() {
-    const fields = { ...this.facts, ...this.content.header, order: this.order, shapes: this.#shapes() };
+    const { title, meta, attachments } = this.content.header;
+    const fields = { ...this.facts, title, meta, attachments, order: this.order, shapes: this.#shapes() };
     const state = /** @type {Record<string, unknown>} */ (this.#state);
     if (Object.entries(fields).some(([name, value]) => state[name] !== value)) this.#state = fields;
     return this.#state;
@@ -54,7 +61,7 @@ export class OptimisticView {
    */
   push(edits) {
     try {
-      for (const edit of edits) edit.outcome = this.content.apply(edit.ops);
+      for (const edit of edits) this.#apply(edit);
     } catch (error) {
       this.#takeBack(edits);
       throw error;
@@ -113,7 +120,7 @@ export class OptimisticView {
 
   /**
    * What looks different since the last call. All that came out equal gets its old identity back.
-   * @returns {Omit<ChangeEvent, 'local'>}
+   * @returns {Omit<ChangeEvent, 'local'> & {threads: boolean}}
    */
   report() {
     const { content } = this;
@@ -125,8 +132,10 @@ export class OptimisticView {
       if (!equal(old.shape, now?.shape)) shapes.add(id);
       else if (old.shape) content.shapes.set(id, old.shape);
     }
-    if (equal(content.header, this.#reportedHeader)) content.header = this.#reportedHeader;
-    const document = content.header !== this.#reportedHeader || this.facts.role !== this.#reportedRole;
+    const differing = differingKeys(content.header, this.#reportedHeader);
+    const news = differing.map((key) => [key, getOwn(content.header, key)]);
+    content.header = { ...this.#reportedHeader, ...Object.fromEntries(news) };
+    const document = differing.some((key) => key !== 'threads') || this.facts.role !== this.#reportedRole;
 
     for (const id of shapes) this.#stale.add(id);
     if (order) this.#order = undefined;
@@ -134,7 +143,7 @@ export class OptimisticView {
     this.#reportedHeader = content.header;
     this.#reportedRole = this.facts.role;
     this.#moved = false;
-    return { shapes, order, document };
+    return { shapes, order, document, threads: differing.includes('threads') };
   }
 
   /** @param {string} id A shape that is about to change. */
@@ -153,9 +162,19 @@ export class OptimisticView {
   }
 
   /** @param {Edit} edit */
+  #apply(edit) {
+    const user = this.#user();
+    edit.outcome = this.content.apply(edit.ops, {
+      at: edit.at,
+      author: user?.id ?? '',
+      authorName: user?.name,
+    });
+  }
+
+  /** @param {Edit} edit */
   #attempt(edit) {
     try {
-      edit.outcome = this.content.apply(edit.ops);
+      this.#apply(edit);
     } catch (error) {
       // Someone else's change has made it invalid. It is hidden, and the server decides.
       if (!(error instanceof SyncError)) throw error;

@@ -1,5 +1,5 @@
 /**
- * @import {Change, ChangeEvent, DocumentState, Op, Receipt, Role, Snapshot} from '../../types.js'
+ * @import {Change, ChangeEvent, DocumentState, Op, Receipt, Role, Snapshot, User} from '../../types.js'
  * @import {SyncError} from '../../errors.js'
  * @import {Journal} from '../../storage/journal.js'
  * @import {Batch} from '../outgoing/batch.js'
@@ -13,6 +13,7 @@ import { OptimisticView } from './optimistic-view.js';
 /**
  * @typedef {object} News What one step changed, for the application.
  * @property {ChangeEvent} change
+ * @property {boolean} threads Whether they changed.
  * @property {boolean} advanced Whether the stored version is another.
  * @property {DocumentState} [lost] What was shown, if the server turned out to have another history.
  * @property {{from: string, to: string}[]} renames
@@ -21,7 +22,8 @@ import { OptimisticView } from './optimistic-view.js';
 
 /**
  * @typedef {object} ReconcilerHandlers
- * @property {() => string | undefined} userId
+ * @property {() => User | undefined} user
+ * @property {() => void} onSharing The user's role may have changed.
  * @property {(changes: Change[], previousAt: string, snapshot: () => Snapshot) => void} onStored
  * @property {(document: Snapshot) => void} onReplaced
  * @property {(news: News) => void} onNews Called last in every step, when all is consistent again.
@@ -42,7 +44,7 @@ export class Reconciler {
    * @param {ReconcilerHandlers} handlers
    */
   constructor(document, journal, handlers) {
-    this.view = new OptimisticView(document);
+    this.view = new OptimisticView(document, handlers.user);
     this.queue = new EditQueue(journal);
     this.#collisions = new IdCollisions(this.queue, this.view);
     this.#handlers = handlers;
@@ -147,8 +149,10 @@ export class Reconciler {
     const { version } = this.view.facts;
     const advanced = version !== this.#reportedVersion || lost !== undefined;
     this.#reportedVersion = version;
+    const { threads, ...change } = this.view.report();
     this.#handlers.onNews({
-      change: { ...this.view.report(), local },
+      change: { ...change, local },
+      threads,
       advanced,
       lost,
       renames: this.#collisions.renames.splice(0),
@@ -172,19 +176,23 @@ export class Reconciler {
 
   /** @param {Change} change */
   #advanceBy(change) {
-    const userId = this.#handlers.userId();
+    const user = this.#handlers.user();
     // The log shows everyone's client id, so anyone could use ours.
     const batch = this.queue.batches.find(
       ({ clientId, mutationId }) =>
         clientId === change.clientId &&
         mutationId === change.mutationId &&
-        change.author === (userId ?? change.author),
+        change.author === (user?.id ?? change.author),
     );
     this.view.advance(change, batch?.edits ?? []);
     if (batch) this.#complete(batch, { version: change.version, skipped: change.skipped ?? [] });
     else this.history.observe(change);
     for (const op of change.ops) {
-      if (op.op === 'member' && op.user === userId && op.role) this.view.setRole(op.role);
+      const isOurs = op.op === 'member' && op.user === user?.id;
+      if (isOurs && op.role) this.view.setRole(op.role);
+      // The highest of several roles counts, and only the server knows them all.
+      const isOurGroup = op.op === 'group' && (user?.groups?.includes(op.name) ?? true);
+      if (isOurs || isOurGroup || (op.op === 'invite' && user?.email)) this.#handlers.onSharing();
     }
   }
 

@@ -1,10 +1,11 @@
 /**
- * @import {Op, Place, Shape} from '../../types.js'
+ * @import {JsonObject, Op, Place, Shape} from '../../types.js'
  * @import {Content, Placed, ShapeEffect} from '../../model/content.js'
  * @import {Edit} from '../outgoing/edit.js'
  */
 import { differingKeys, equal, getOwn, isObject, setOwn } from '../../json.js';
-import { difference } from '../../model/patch.js';
+import { mergeValues } from '../../model/merge/values.js';
+import { difference, patched, pointerOf, valueAt } from '../../model/patch.js';
 
 /**
  * The ops that take `edits` back, except for what someone has changed since.
@@ -17,13 +18,19 @@ export function reversal(edits, content, reordered) {
   const plan = new Plan(content);
   const present = { title: content.header.title, meta: content.header.meta };
   let description = present;
+  /** @type {string[]} */
+  const merged = [];
   for (const { outcome, version } of edits.toReversed()) {
     for (const effect of outcome.effects.toReversed()) {
       if (effect.id !== null) plan.takeBack(effect, (reordered.get(effect.id) ?? 0) > version);
-      else description = reverted(description, descriptionIn(effect.before), descriptionIn(effect.after));
+      else {
+        const [before, after] = [descriptionIn(effect.before), descriptionIn(effect.after)];
+        description = undone(description, before, after, effect.merged);
+        merged.push(...(effect.merged ?? []));
+      }
     }
   }
-  const patch = difference(present, description);
+  const patch = patchOf(present, description, merged);
   return [...plan.ops(), ...(patch ? [/** @type {Op} */ ({ op: 'document', ...patch })] : [])];
 }
 
@@ -34,6 +41,8 @@ class Plan {
   #shapes = new Map();
   /** @type {Map<string, Shape>} Each updated shape as `#ops` leave it. */
   #updatedFrom = new Map();
+  /** @type {Map<string, Set<string>>} The keys of each shape that were merged. */
+  #merged = new Map();
   /** @type {Op[]} */
   #ops = [];
 
@@ -46,7 +55,7 @@ class Plan {
    * @param {ShapeEffect} effect
    * @param {boolean} reorderedSince
    */
-  takeBack({ id, before, after }, reorderedSince) {
+  takeBack({ id, before, after, merged = [] }, reorderedSince) {
     const shape = this.#get(id);
     if (before && !after && !shape) {
       this.#shapes.set(id, before.shape);
@@ -57,7 +66,8 @@ class Plan {
       this.#ops.push({ op: 'delete', id });
     } else if (before && after && shape) {
       if (!this.#updatedFrom.has(id)) this.#updatedFrom.set(id, shape);
-      this.#shapes.set(id, reverted(shape, before.shape, after.shape));
+      this.#shapes.set(id, undone(shape, before.shape, after.shape, merged));
+      this.#merged.set(id, new Set([...(this.#merged.get(id) ?? []), ...merged]));
       const moved = before.below !== after.below && !reorderedSince;
       if (moved) this.#ops.push({ op: 'reorder', id, to: placeOf(before) });
     }
@@ -66,7 +76,7 @@ class Plan {
   /** @returns {Op[]} */
   ops() {
     const updates = [...this.#updatedFrom].flatMap(([id, from]) => {
-      const patch = difference(from, this.#get(id) ?? from);
+      const patch = patchOf(from, this.#get(id) ?? from, [...(this.#merged.get(id) ?? [])]);
       return patch ? [/** @type {Op} */ ({ op: 'update', id, ...patch })] : [];
     });
     return this.#ops.concat(updates);
@@ -76,6 +86,43 @@ class Plan {
   #get(id) {
     return this.#shapes.has(id) ? this.#shapes.get(id) : this.#content.shapes.get(id);
   }
+}
+
+/**
+ * `current` without the edit from `before` to `after`. A merged text or list loses only that edit's share.
+ * @template {JsonObject} T
+ * @param {T} current
+ * @param {T} before
+ * @param {T} after
+ * @param {string[]} [merged]
+ * @returns {T}
+ */
+function undone(current, before, after, merged = []) {
+  const values = merged.flatMap((key) => {
+    const [now, old, made] = [current, before, after].map((object) => valueAt(object, key));
+    const isShared =
+      !equal(now, made) && [now, made].every((value) => typeof value === 'string' || Array.isArray(value));
+    const start = old ?? (isShared && made.slice(0, 0));
+    const isOneKind = [now, made].every((value) => value?.constructor === start.constructor);
+    return isShared && isOneKind ? [[key, mergeValues(made, now, start)]] : [];
+  });
+  const result = reverted(current, before, after);
+  return values.length > 0 ? patched(result, { set: Object.fromEntries(values) }) : result;
+}
+
+/**
+ * Undoing a merged edit merges too, since someone may be typing meanwhile.
+ * @param {JsonObject} before
+ * @param {JsonObject} after
+ * @param {string[]} merged
+ */
+function patchOf(before, after, merged) {
+  const patch = difference(before, after);
+  const pointers = new Set(merged.map(pointerOf));
+  const bases = Object.keys(patch?.set ?? {})
+    .filter((key) => pointers.has(pointerOf(key)))
+    .map((key) => [key, valueAt(before, key)]);
+  return bases.length > 0 ? { ...patch, from: Object.fromEntries(bases) } : patch;
 }
 
 /**

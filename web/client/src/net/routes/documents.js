@@ -1,24 +1,28 @@
 /**
- * @import {Change, DocumentState, JsonObject, Op, Page, Receipt} from '../../types.js'
+ * @import {Change, DocumentState, JsonObject, Op, Page, Receipt, Role, Snapshot} from '../../types.js'
  * @import {Http} from '../http.js'
  */
 import { path } from '../http.js';
 
 /**
  * @typedef {Omit<DocumentState, 'shapes' | 'order'>} Summary
- * @typedef {Partial<Pick<DocumentState, 'id' | 'title' | 'meta' | 'shapes' | 'order'>> & JsonObject} NewDocument
+ * @typedef {Partial<Pick<DocumentState, 'id' | 'title' | 'meta' | 'shapes' | 'order'>>
+ *   & {members?: Record<string, Role>, groups?: Record<string, Role>} & JsonObject} NewDocument
  */
 
 /** @param {Http} http */
 export function documentCalls(http) {
   return {
-    /** @type {(query?: Page & {trashed?: boolean}) => Promise<{documents: Summary[], cursor?: string}>} */
+    /**
+     * @type {(query?: Page & {trashed?: boolean, user?: string, group?: string}) =>
+     *   Promise<{documents: Summary[], cursor?: string}>}
+     */
     list: async (query) => http.request('GET', '/v1/documents', { query }),
     /** @type {(content?: NewDocument | FormData) => Promise<DocumentState>} */
     create: async (body = {}) => http.request('POST', '/v1/documents', { body }),
     /** @type {(id: string, copy?: {id?: string, title?: string}) => Promise<DocumentState>} */
     copy: async (id, copy) => http.request('POST', '/v1/documents', { body: { ...copy, copyOf: id } }),
-    /** @type {(id: string, query?: {version?: number}) => Promise<DocumentState>} */
+    /** @type {(id: string, query?: {version?: number, threads?: boolean}) => Promise<Snapshot>} */
     get: async (id, query) => http.request('GET', path`/v1/documents/${id}`, { query }),
     /** @type {(id: string, ops: Op[], options?: {ifVersion?: number}) => Promise<Receipt>} */
     change: async (id, ops, options) =>
@@ -33,10 +37,12 @@ export function documentCalls(http) {
     attach: async (id, body) => http.request('POST', path`/v1/documents/${id}/attachments`, { body }),
     /** @type {(id: string) => Promise<void>} */
     trash: async (id) => http.request('DELETE', path`/v1/documents/${id}`),
+    /** @type {(id: string) => Promise<void>} It must be in the trash. */
+    purge: async (id) => http.request('DELETE', path`/v1/documents/${id}`, { query: { purge: true } }),
     /** @type {(id: string, to?: {version?: number}) => Promise<{version: number}>} */
     restore: async (id, body = {}) => http.request('POST', path`/v1/documents/${id}/restore`, { body }),
     /**
-     * @type {(id: string, query: {format: 'svg' | 'png' | 'json', width?: number, version?: number}) =>
+     * @type {(id: string, query: {format: 'svg' | 'png' | 'json' | 'excalidraw', width?: number, version?: number}) =>
      *   Promise<Blob & {undrawn: number}>}
      */
     export: async (id, query) =>
