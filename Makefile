@@ -1,7 +1,7 @@
 # `make dev` needs only Rust. `make test` also needs Node 20 or later, and installs the rest.
 
 .DEFAULT_GOAL := dev
-.PHONY: dev build test lint openapi samples browser
+.PHONY: dev whiteboard build test lint openapi samples browser
 
 # Flags for `shapesync dev`, such as ARGS='--port 4100'.
 ARGS ?=
@@ -15,6 +15,10 @@ build:
 
 dev: build
 	exec target/debug/shapesync dev $(ARGS)
+
+whiteboard: build node_modules
+	node web/whiteboard/build.js target/whiteboard
+	exec target/debug/shapesync dev --whiteboard target/whiteboard $(ARGS)
 
 test: build node_modules browser
 	cargo test --locked --workspace

@@ -1,8 +1,10 @@
-# Packaging, deployment and their checks. See docs/deploy.md.
+# Packaging, deployment and their checks. See docs/operations/deploy.md.
 
 STACK ?= shapesync
 ARCH ?= x86_64
 SETTINGS ?=
+# 1 publishes the whiteboard, and 0 removes it. Otherwise it stays as it is.
+WHITEBOARD ?=
 
 FUNCTIONS := $(notdir $(wildcard functions/*))
 LAMBDA_TARGET_x86_64 := x86_64-unknown-linux-gnu
@@ -18,6 +20,7 @@ CALL_LOG := target/aws-calls.jsonl
 PYTHON_SOURCES := infra/deploy tests/deploy tests/fuzz tests/images/fixtures
 
 .PHONY: deploy aws-account aws-user aws-token aws-restore aws-remove
+.PHONY: aws-service-key aws-service-keys aws-revoke-service-key
 .PHONY: dist dist-aws dist-cli dist-client deploy-check roles-check dist-check lint-infra
 
 # Each set of tools has an environment of its own, because they pin different versions of boto3.
@@ -27,10 +30,11 @@ PYTHON_SOURCES := infra/deploy tests/deploy tests/fuzz tests/images/fixtures
 	.tools/$*/bin/pip install --quiet --disable-pip-version-check --requirement $<
 	touch $@
 
-# The account comes first, so that missing credentials are reported before the long build.
-deploy: aws-account
+# The checks come first, so that missing credentials or a low quota are reported before the long build.
+deploy: .tools/sam/installed
+	@$(OPERATE) preflight
 	$(MAKE) dist-aws
-	set -f; $(OPERATE_BUNDLE) deploy $(SETTINGS)
+	set -f; $(OPERATE_BUNDLE) deploy $(if $(filter 0,$(WHITEBOARD)),--remove-whiteboard) $(SETTINGS)
 
 aws-account: .tools/sam/installed
 	@$(OPERATE) account
@@ -41,9 +45,18 @@ aws-user: .tools/sam/installed
 aws-token: .tools/sam/installed
 	@$(OPERATE) token '$(EMAIL)'
 
+aws-service-key: .tools/sam/installed
+	@$(OPERATE) service-key '$(NAME)'
+
+aws-service-keys: .tools/sam/installed
+	@$(OPERATE) service-keys
+
+aws-revoke-service-key: .tools/sam/installed
+	@$(OPERATE) revoke-service-key '$(ID)'
+
 aws-restore: aws-account
 	$(MAKE) dist-aws
-	$(OPERATE_BUNDLE) restore '$(AT)'
+	$(OPERATE_BUNDLE) restore '$(AT)' $(if $(FROM),--from '$(FROM)')
 
 aws-remove: .tools/sam/installed
 	@$(OPERATE) remove
@@ -51,7 +64,7 @@ aws-remove: .tools/sam/installed
 dist: dist-aws dist-cli dist-client
 
 # cargo-lambda's own optimisations include panic=abort, and a panic must become a 500 instead.
-dist-aws: .tools/build/installed
+dist-aws: .tools/build/installed $(if $(filter 1,$(WHITEBOARD)),node_modules)
 	PATH="$(CURDIR)/.tools/build/bin:$$PATH" cargo lambda build --release --locked --disable-optimizations \
 		--workspace --exclude shapesync $(FUNCTIONS:%=--bin shapesync-%) \
 		--target $(LAMBDA_TARGET).$(LAMBDA_GLIBC) --output-format zip
@@ -60,10 +73,11 @@ dist-aws: .tools/build/installed
 	for name in $(FUNCTIONS); do \
 		cp $(TARGET_DIR)/lambda/shapesync-$$name/bootstrap.zip dist/aws/functions/$$name.zip || exit; \
 	done
-	cp -R infra/template.yaml infra/stacks infra/deploy/deploy.py dist/aws
+	cp -R infra/template.yaml infra/stacks infra/deploy/deploy.py infra/deploy/operate dist/aws
 	cp infra/deploy/requirements/sam.txt dist/aws/requirements.txt
 	cp -R web/editor dist/aws/editor
 	cp -R web/client/src dist/aws/editor/client
+	$(if $(filter 1,$(WHITEBOARD)),node web/whiteboard/build.js dist/aws/editor/whiteboard)
 
 dist-cli:
 	cargo build --release --locked --workspace --bin shapesync
@@ -75,6 +89,7 @@ dist-client: node_modules
 	rm -f dist/shapesync-client-*.tgz
 	npm pack --workspace web/client --pack-destination dist
 
+deploy-check: WHITEBOARD = 1
 deploy-check: build dist-aws node_modules .tools/sam/installed .tools/emulator/installed
 	tests/deploy/isolated.sh node --test-reporter=spec tests/deploy/emulated.js
 
