@@ -291,7 +291,8 @@ Resources:
 
   StreamFailures:
     Type: AWS::SQS::Queue
-    Properties: {MessageRetentionPeriod: 1209600, SqsManagedSseEnabled: true}
+    # With no wait, SQS asks only some of its servers, and the sweep could miss a lone message.
+    Properties: {MessageRetentionPeriod: 1209600, ReceiveMessageWaitTimeSeconds: 1, SqsManagedSseEnabled: true}
 
   DocumentsFunction:
     Type: AWS::Serverless::Function

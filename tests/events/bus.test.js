@@ -60,6 +60,18 @@ test('a large change has a URL in place of its ops', async () => {
   assert.equal(changes[0].ops.filter(({ op }) => op === 'create').length, 3000);
 });
 
+test('a change that EventBridge cannot parse goes without its ops, and holds up no other', async () => {
+  const document = await newDocumentId(ada);
+  const body = '{"ops":[{"op":"document","set":{"/meta/big":123456789012345678901234567890}}]}';
+  bodyOf(await ada.post(`/v1/documents/${document}/changes`, body));
+  await edit(ada, document);
+
+  const [, { data }, next] = await published(document, 3);
+  assert.deepEqual([data.version, data.ops], [2, undefined]);
+  assert.equal(bodyOf(await ada.get(data.url)).changes[0].version, 2);
+  assert.equal(next.data.ops.length, 1);
+});
+
 test('an asset is announced when it is ready and when it is deleted', async () => {
   const asset = bodyOf(await ada.post('/v1/assets', { filename: 'é.txt', dataUrl: 'data:text/plain,hello' }));
   const [ready] = await published(asset.id, 1);

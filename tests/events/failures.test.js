@@ -106,9 +106,12 @@ test('retries back off for three days, then the webhook is disabled with its cur
       Date.parse(nextAttemptAt) > inHours(hours);
   await receiver.stateWhen(waitsBeyond(0.4));
   assert.equal(receiver.attempts.length, 3);
-  await eventually(async () => assert.deepEqual(await stack.runSchedule('delivery'), { woken: 0 }), {
-    interval: 500,
-  });
+  await eventually(
+    async () => assert.deepEqual(await stack.runSchedule('delivery'), { woken: 0, recovered: 0 }),
+    {
+      interval: 500,
+    },
+  );
 
   const sweepAt = (hours, predicate) =>
     eventually(

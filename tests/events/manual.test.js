@@ -21,7 +21,7 @@ test('the receiver in the manual prints events, and refuses a request without a 
   const stack = await startStack();
   t.after(() => stack.stop());
   const ada = await stack.user('ada');
-  const manual = await readFile(new URL('../../docs/events.md', import.meta.url), 'utf8');
+  const manual = await readFile(new URL('../../docs/guides/webhooks.md', import.meta.url), 'utf8');
   const [, program] = /```js\n([^]+?)```/.exec(manual);
   const env = { SHAPESYNC_URL: stack.url, SHAPESYNC_TOKEN: ada.token, PORT: await freePort() };
   const options = { cwd: new URL('.', import.meta.url), env, stdio: ['ignore', 'pipe', 'inherit'] };

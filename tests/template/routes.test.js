@@ -76,8 +76,8 @@ test("the socket's URL, callback URL and permission all name its stage", () => {
   const address = `\${SocketApi}.execute-api.\${AWS::Region}.\${AWS::URLSuffix}/${stage}`;
   assert.equal(SOCKET_URL.Sub, `wss://${address}`);
   assert.equal(SOCKET_CALLBACK_URL.Sub, `https://${address}`);
-  const { Connections } = main.Resources.Roles.Properties.Parameters;
-  assert.ok(Connections.Sub.endsWith(`:\${SocketApi}/${stage}/POST/@connections/*`));
+  const { SocketStage } = main.Resources.Roles.Properties.Parameters;
+  assert.ok(SocketStage.Sub.endsWith(`:\${SocketApi}/${stage}`));
 });
 
 test('the CDN passes file requests to the API with their query, and without its own Host', () => {

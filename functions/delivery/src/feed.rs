@@ -1,8 +1,9 @@
 //! The log of a document or an asset, as the events that one webhook may have.
 
 use shapesync_assets::{AssetEvent, events_of};
-use shapesync_events::{Event, Source, Subject, Webhook};
-use shapesync_model::{Change, Code, Op, Result, Role};
+use shapesync_events::{Event, Notice, Source, Subject, Webhook};
+use shapesync_identity::{UserStatus, Users};
+use shapesync_model::{Caller, Change, Code, Op, Result, Role};
 use shapesync_runtime::Error;
 use shapesync_store::{Documents, Table};
 
@@ -20,9 +21,30 @@ pub enum Sight {
     Purged,
 }
 
+/// Whether the webhook's owner may hear of anything at all.
+#[derive(PartialEq)]
+pub enum Standing {
+    Active,
+    Suspended,
+    /// The service key that made it.
+    Revoked,
+}
+
 impl Feed {
     pub fn from_settings(table: Table) -> Result<Self, Error> {
         Ok(Self { documents: Documents::new(table), source: Source::from_settings()? })
+    }
+
+    pub async fn standing(&self, webhook: &Webhook) -> Result<Standing> {
+        let users = Users(self.documents.table());
+        match users.require_active(&webhook.owner).await {
+            Ok(()) => Ok(Standing::Active),
+            Err(problem) if problem.status() >= 500 => Err(problem),
+            Err(_) if !Caller::is_user_id(&webhook.owner) => Ok(Standing::Revoked),
+            // That answer came from memory, and a suspension that has just ended would hold events back.
+            Err(_) if users.status(&webhook.owner).await? == UserStatus::Active => Ok(Standing::Active),
+            Err(_) => Ok(Standing::Suspended),
+        }
     }
 
     /// What the webhook's owner may see of the subject at this moment.
@@ -37,6 +59,7 @@ impl Feed {
             Subject::Asset(id) => {
                 Ok(self.asset_log(id).await?.last().map_or(Sight::Purged, |last| Sight::Until(last.sequence)))
             }
+            _ => Ok(self.notice(subject).await?.map_or(Sight::Purged, |_| Sight::Until(Notice::POSITION))),
         }
     }
 
@@ -51,6 +74,10 @@ impl Feed {
                     self.asset_log(id).await?.into_iter().filter(|record| record.sequence > position);
                 records.map(|record| self.source.asset_event(&record)).collect()
             }
+            _ => {
+                let notice = self.notice(subject).await?.filter(|_| position < Notice::POSITION);
+                notice.iter().map(|notice| self.source.notice_event(subject, notice)).collect()
+            }
         }
     }
 
@@ -64,6 +91,7 @@ impl Feed {
                     self.asset_log(id).await?.into_iter().rfind(|record| record.at < webhook.created_at);
                 Ok(earlier.map_or(0, |record| record.sequence))
             }
+            _ => Ok(0),
         }
     }
 
@@ -82,6 +110,10 @@ impl Feed {
             }
         }
         Ok(0)
+    }
+
+    async fn notice(&self, subject: &Subject) -> Result<Option<Notice>> {
+        Notice::of(self.documents.table(), subject).await
     }
 
     async fn asset_log(&self, id: &str) -> Result<Vec<AssetEvent>> {

@@ -2,54 +2,45 @@
 
 mod backoff;
 mod feed;
+mod given_up;
 mod sender;
+mod services;
+mod shift;
 mod turn;
 mod worker;
 
 use futures::{StreamExt, stream};
 use lambda_runtime::{LambdaEvent, service_fn};
 use serde_json::{Value, json};
-use shapesync_events::{AddressPolicy, Dispatcher, Job, Webhooks};
+use shapesync_events::Job;
 use shapesync_model::{Result, Timestamp};
 use shapesync_runtime::{Error, now};
-use shapesync_store::Table;
 
-use feed::Feed;
-use sender::Sender;
+use services::Services;
+use shift::Shift;
 use worker::Worker;
 
 const SWEEP_CONCURRENCY: usize = 8;
 
-struct Services {
-    webhooks: Webhooks,
-    dispatcher: Dispatcher,
-    feed: Feed,
-    sender: Sender,
-}
-
 pub async fn run() -> Result<(), Error> {
-    let aws = shapesync_runtime::aws_config().await;
-    let table = Table::from_settings(&aws)?;
-    let webhooks = Webhooks::new(table.clone());
-    let services = Services {
-        dispatcher: Dispatcher::from_settings(&aws, webhooks.clone())?,
-        webhooks,
-        feed: Feed::from_settings(table)?,
-        sender: Sender::new(AddressPolicy::from_settings())?,
-    };
+    let services = Services::from_settings(&shapesync_runtime::aws_config().await)?;
     lambda_runtime::run(service_fn(|event| handle(&services, event))).await
 }
 
 async fn handle(services: &Services, event: LambdaEvent<Job>) -> Result<Value, Error> {
     let Job { webhook, time } = event.payload;
     let time = time.unwrap_or_default().max(now());
-    let Some(webhook) = webhook else { return Ok(json!({ "woken": sweep(services, time).await? })) };
-    Worker::new(services, webhook, time, Timestamp::from_millis(event.context.deadline))?.work().await?;
+    let deadline = Timestamp::from_millis(event.context.deadline);
+    let Some(webhook) = webhook else {
+        let (woken, recovered) = tokio::join!(wake_due(services, time), services.given_up.recover(deadline));
+        return Ok(json!({ "woken": woken?, "recovered": recovered? }));
+    };
+    Worker { shift: Shift::new(services, webhook, time, deadline)? }.work().await?;
     Ok(Value::Null)
 }
 
 /// Starts a worker for each webhook whose pause is over, or whose last worker never finished.
-async fn sweep(services: &Services, time: Timestamp) -> Result<usize> {
+async fn wake_due(services: &Services, time: Timestamp) -> Result<usize> {
     let ids = services.webhooks.on_agenda(time).await?;
     let starts = stream::iter(&ids).map(|id| services.dispatcher.start_worker(id, Some(time)));
     let outcomes: Vec<_> = starts.buffer_unordered(SWEEP_CONCURRENCY).collect().await;

@@ -7,10 +7,10 @@ use shapesync_model::Result;
 use crate::backoff::{self, GIVE_UP_AFTER};
 use crate::feed::Sight;
 use crate::sender::Refusal;
-use crate::worker::Worker;
+use crate::shift::Shift;
 
 struct Turn<'a> {
-    worker: &'a Worker<'a>,
+    shift: &'a Shift<'a>,
     webhooks: &'a Webhooks,
     state: State,
     due: Due,
@@ -27,9 +27,9 @@ enum Ending {
 }
 
 /// Gives the subject back when its turn is over.
-pub async fn take(worker: &Worker<'_>, state: State, due: Due) -> Result<Subject> {
+pub async fn take(shift: &Shift<'_>, state: State, due: Due) -> Result<Subject> {
     let position = due.setback.map_or(0, |setback| setback.position);
-    let mut turn = Turn { worker, webhooks: &worker.services.webhooks, state, due, position };
+    let mut turn = Turn { shift, webhooks: &shift.services.webhooks, state, due, position };
     // A log that cannot be read backs off like a receiver that fails, and so holds up no other.
     let ending = turn.deliver().await.unwrap_or_else(|problem| {
         tracing::error!(webhook = turn.state.webhook.id, %problem, "a delivery failed");
@@ -46,7 +46,7 @@ pub async fn take(worker: &Worker<'_>, state: State, due: Due) -> Result<Subject
 
 impl Turn<'_> {
     async fn deliver(&mut self) -> Result<Ending> {
-        let services = self.worker.services;
+        let services = self.shift.services;
         let end = match self.end_of_log().await? {
             Ok(end) => end,
             Err(lost) => return Ok(lost),
@@ -78,7 +78,7 @@ impl Turn<'_> {
     }
 
     async fn end_of_log(&self) -> Result<Result<u64, Ending>> {
-        Ok(match self.worker.services.feed.sight(&self.state.webhook, &self.due.subject).await? {
+        Ok(match self.shift.services.feed.sight(&self.state.webhook, &self.due.subject).await? {
             Sight::Until(end) => Ok(end),
             Sight::Denied => Err(Ending::Lost(DisabledReason::AccessLost)),
             Sight::Purged => Err(Ending::Lost(DisabledReason::DocumentPurged)),
@@ -87,7 +87,7 @@ impl Turn<'_> {
 
     /// Asked before each event, since a slow receiver can make a page last minutes.
     async fn reason_to_stop(&self) -> Result<Option<Ending>> {
-        let (may_go_on, end) = tokio::try_join!(self.worker.may_go_on(&self.state), self.end_of_log())?;
+        let (may_go_on, end) = tokio::try_join!(self.shift.may_go_on(&self.state), self.end_of_log())?;
         Ok(if may_go_on { end.err() } else { Some(Ending::Unfinished) })
     }
 
@@ -98,7 +98,7 @@ impl Turn<'_> {
             self.position = position;
             return Ok(true);
         }
-        self.position = self.worker.services.feed.start(webhook, subject, end).await?;
+        self.position = self.shift.services.feed.start(webhook, subject, end).await?;
         self.webhooks.begin(&webhook.id, subject, self.position).await
     }
 
@@ -109,7 +109,7 @@ impl Turn<'_> {
     }
 
     async fn back_off(&self, refusal: Refusal) -> Result<()> {
-        let (now, position) = (self.worker.now(), self.position);
+        let (now, position) = (self.shift.now(), self.position);
         let earlier = self.due.setback.filter(|setback| setback.position == position);
         let (failures, since) = earlier.map_or((0, now), |setback| (setback.failures, setback.since));
         let retry_at = now + backoff::pause(failures, refusal.retry_after);

@@ -15,7 +15,7 @@ const URL_BYTES: usize = 2048;
 pub struct NewWebhook {
     #[schema(example = "https://hooks.example/shapesync")]
     url: String,
-    /// Without it: every document and asset that the caller owns.
+    /// Without it: every document and asset that the caller owns, or for a service key the whole deployment.
     document: Option<String>,
     /// Without it: all types.
     types: Option<Vec<EventType>>,
@@ -33,7 +33,7 @@ impl NewWebhook {
             secret: Secret::generate()?,
             created_at: now(),
         };
-        if !webhook.wants_documents() && !webhook.wants_assets() {
+        if !webhook.can_match() {
             let detail = "no event would match: name a type, and for one document a type of document event";
             return Err(Problem::invalid(detail).at("/types"));
         }

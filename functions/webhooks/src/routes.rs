@@ -32,10 +32,7 @@ async fn create_webhook(
 ) -> ApiResult<(StatusCode, Json<WebhookView>)> {
     caller.require_user()?;
     let webhook = new.checked(&caller, app.addresses)?;
-    let version = match &webhook.document {
-        Some(id) => Some(app.visible_version(&caller, id).await?),
-        None => None,
-    };
+    let version = app.starting_version(&caller, &webhook).await?;
     limits::check(
         "webhooks of one user",
         app.webhooks.ids_of(&caller.id).await?.len() + 1,
@@ -105,13 +102,18 @@ impl App {
     async fn own_webhook(&self, caller: &Caller, id: &str) -> Result<events::State> {
         caller.require_user()?;
         let state = if id::is_valid(id) { self.webhooks.state(id).await? } else { None };
-        state.filter(|state| state.webhook.owner == caller.id).ok_or_else(no_webhook)
+        state.filter(|state| state.webhook.is_managed_by(caller)).ok_or_else(no_webhook)
     }
 
-    async fn visible_version(&self, caller: &Caller, id: &str) -> Result<u64> {
+    /// That of the webhook's document, if it has one.
+    async fn starting_version(&self, caller: &Caller, webhook: &Webhook) -> Result<Option<u64>> {
+        let Some(id) = &webhook.document else { return Ok(None) };
         let document = self.documents.read(id).await?;
         document.authorize(caller, Role::Viewer, now())?;
-        Ok(document.version)
+        if !webhook.covers(&document) {
+            return Err(Problem::forbidden("a webhook outlives your token, so it needs you to be a member"));
+        }
+        Ok(Some(document.version))
     }
 
     async fn view(&self, state: events::State) -> Result<WebhookView> {
@@ -142,10 +144,10 @@ impl App {
     async fn covered_version(&self, webhook: &Webhook, id: &str) -> Result<u64> {
         let document = self.documents.read(id).await?;
         let access = &document.header.access;
-        match access.members.get(&webhook.owner) {
+        match webhook.role_in(&document) {
             None => Err(Problem::no_document()),
             // In the trash, a document's history is its owners' alone.
-            Some(&role) if role < Role::Owner && access.trashed_at.is_some() => Err(Problem::no_document()),
+            Some(role) if role < Role::Owner && access.trashed_at.is_some() => Err(Problem::no_document()),
             Some(_) if webhook.covers(&document) => Ok(document.version),
             Some(_) => Err(Problem::invalid("this webhook does not cover that document").at("/document")),
         }

@@ -14,8 +14,8 @@ use crate::{State, Subject, Webhooks};
 
 const CURSOR: &str = "at#";
 const DUE: &str = "due#";
-/// An asset's cursor only has to outlive its log, which lasts 30 days.
-const ASSET_CURSOR_LIFE: Duration = Duration::from_hours(40 * 24);
+/// Any cursor but a document's only has to outlive its log, which lasts 30 days.
+const SHORT_CURSOR_LIFE: Duration = Duration::from_hours(40 * 24);
 
 /// A subject whose log may hold more than the webhook has had.
 pub struct Due {
@@ -58,7 +58,7 @@ pub(crate) fn cursor_row(webhook: &str, subject: &Subject, position: u64) -> Row
     let row = Row::new(&partition(webhook), &cursor_key(subject)).with_number("delivered", position);
     match subject {
         Subject::Document(_) => row,
-        Subject::Asset(_) => row.expiring(shapesync_runtime::now() + ASSET_CURSOR_LIFE),
+        _ => row.expiring(shapesync_runtime::now() + SHORT_CURSOR_LIFE),
     }
 }
 

@@ -1,79 +1,22 @@
 //! Changes to documents and assets, as CloudEvents 1.0.
 
-use std::fmt::{self, Display};
-
-use serde::{Deserialize, Serialize};
+use serde::Serialize;
+use serde_json::json;
 use shapesync_assets::{AssetEvent, AssetEventKind};
 use shapesync_model::{Change, Op, Problem, Raw, Result, Timestamp};
 use shapesync_runtime::{Error, secret, settings};
-use utoipa::ToSchema;
+
+use crate::{EventType, Notice, Subject};
 
 /// EventBridge bills by 64 KB, and many web frameworks refuse a body over 100 KB.
 const LARGEST_CHANGE_BYTES: usize = 60_000;
 
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, ToSchema)]
-pub enum EventType {
-    #[serde(rename = "shapesync.document.created")]
-    DocumentCreated,
-    #[serde(rename = "shapesync.document.changed")]
-    DocumentChanged,
-    #[serde(rename = "shapesync.document.deleted")]
-    DocumentDeleted,
-    #[serde(rename = "shapesync.document.restored")]
-    DocumentRestored,
-    #[serde(rename = "shapesync.asset.ready")]
-    AssetReady,
-    #[serde(rename = "shapesync.asset.deleted")]
-    AssetDeleted,
-}
-
-impl EventType {
-    fn of(change: &Change) -> Self {
-        match change.edit.ops.first() {
-            _ if change.version == 1 => Self::DocumentCreated,
-            Some(Op::Trash) => Self::DocumentDeleted,
-            Some(Op::Restore) => Self::DocumentRestored,
-            _ => Self::DocumentChanged,
-        }
-    }
-
-    pub fn is_about_documents(self) -> bool {
-        !matches!(self, Self::AssetReady | Self::AssetDeleted)
-    }
-}
-
-impl Display for EventType {
-    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        self.serialize(out)
-    }
-}
-
-/// What events are about. Each subject has a log of its own, numbered from 1.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub enum Subject {
-    Document(String),
-    Asset(String),
-}
-
-impl Subject {
-    pub fn id(&self) -> &str {
-        let (Self::Document(id) | Self::Asset(id)) = self;
-        id
-    }
-
-    pub(crate) fn key(&self) -> String {
-        match self {
-            Self::Document(id) => format!("document#{id}"),
-            Self::Asset(id) => format!("asset#{id}"),
-        }
-    }
-
-    pub(crate) fn from_key(key: &str) -> Result<Self> {
-        match key.split_once('#') {
-            Some(("document", id)) => Ok(Self::Document(id.to_owned())),
-            Some(("asset", id)) => Ok(Self::Asset(id.to_owned())),
-            _ => Err(Problem::internal(format!("{key} names no subject"))),
-        }
+fn type_of(change: &Change) -> EventType {
+    match change.edit.ops.first() {
+        _ if change.version == 1 => EventType::DocumentCreated,
+        Some(Op::Trash) => EventType::DocumentDeleted,
+        Some(Op::Restore) => EventType::DocumentRestored,
+        _ => EventType::DocumentChanged,
     }
 }
 
@@ -138,9 +81,8 @@ impl Source {
             mutation_id: edit.mutation_id,
             url: format!("{}/v1/documents/{document}/changes?since={}&limit=1", self.api_url, version - 1),
         };
-        let event = |data| {
-            self.event(&Subject::Document(document.to_owned()), version, EventType::of(change), at, data)
-        };
+        let event =
+            |data| self.event(&Subject::Document(document.to_owned()), version, type_of(change), at, data);
         let (whole, outline) = (Raw::of(change)?, event(Raw::of(&outline)?)?);
         if whole.get().len() > LARGEST_CHANGE_BYTES {
             return Ok(outline);
@@ -155,6 +97,16 @@ impl Source {
         };
         let subject = Subject::Asset(record.asset.id.clone());
         self.event(&subject, record.sequence, kind, record.at, Raw::of(&record.asset)?)
+    }
+
+    pub fn notice_event(&self, subject: &Subject, notice: &Notice) -> Result<Event> {
+        self.event(
+            subject,
+            Notice::POSITION,
+            notice.kind,
+            notice.at,
+            Raw::of(&json!({ "id": subject.id() }))?,
+        )
     }
 
     fn event(

@@ -1,16 +1,17 @@
-//! What the stream function calls when a log has grown. Every call is safe to repeat.
+//! What is called when a log has grown, or its subject is gone. Every call is safe to repeat.
 
 use std::ops::RangeInclusive;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use futures::future::try_join_all;
 use futures::{StreamExt, stream};
 use shapesync_model::Result;
-use shapesync_runtime::{Error, SdkConfig};
+use shapesync_runtime::{Error, SdkConfig, now};
 use shapesync_store::{Documents, Table};
 
 use crate::bus::Bus;
-use crate::registry::Group;
-use crate::{Dispatcher, Source, Subject, Webhooks};
+use crate::registry::{ABSENCE_MEMORY, Group};
+use crate::{Dispatcher, EventType, Notice, Source, Subject, Webhooks};
 
 const CONCURRENCY: usize = 8;
 
@@ -19,6 +20,8 @@ pub struct Publisher {
     bus: Bus,
     webhooks: Webhooks,
     dispatcher: Dispatcher,
+    /// Until when, in milliseconds, it is known that no webhook watches everything.
+    unwatched_until: AtomicU64,
 }
 
 impl Publisher {
@@ -29,6 +32,7 @@ impl Publisher {
             bus: Bus::from_settings(aws)?,
             dispatcher: Dispatcher::from_settings(aws, webhooks.clone())?,
             webhooks,
+            unwatched_until: AtomicU64::default(),
         })
     }
 
@@ -65,6 +69,32 @@ impl Publisher {
         published.and(notified)
     }
 
+    pub async fn document_purged(&self, id: &str) -> Result<()> {
+        self.announce(Subject::PurgedDocument(id.to_owned()), EventType::DocumentPurged).await
+    }
+
+    pub async fn user_erased(&self, id: &str) -> Result<()> {
+        self.announce(Subject::ErasedUser(id.to_owned()), EventType::UserErased).await
+    }
+
+    async fn announce(&self, subject: Subject, kind: EventType) -> Result<()> {
+        let notice = Notice::post(&self.webhooks.table, &subject, kind).await?;
+        self.notify(Vec::new(), &subject, &(Notice::POSITION..=Notice::POSITION)).await?;
+        self.bus.publish(&[self.source.notice_event(&subject, &notice)?]).await
+    }
+
+    async fn watching_everything(&self) -> Result<Vec<String>> {
+        let asked_at = now();
+        if asked_at.millis() < self.unwatched_until.load(Relaxed) {
+            return Ok(Vec::new());
+        }
+        let ids = self.webhooks.ids_in(Group::WatchingEverything).await?;
+        if ids.is_empty() {
+            self.unwatched_until.store((asked_at + ABSENCE_MEMORY).millis(), Relaxed);
+        }
+        Ok(ids)
+    }
+
     async fn publish_changes(
         &self,
         documents: &Documents,
@@ -88,7 +118,9 @@ impl Publisher {
         subject: &Subject,
         new: &RangeInclusive<u64>,
     ) -> Result<()> {
-        let ids = try_join_all(groups.into_iter().map(|group| self.webhooks.ids_in(group))).await?.concat();
+        let in_groups = try_join_all(groups.into_iter().map(|group| self.webhooks.ids_in(group)));
+        let (in_groups, mut ids) = tokio::try_join!(in_groups, self.watching_everything())?;
+        ids.extend(in_groups.concat());
         let notify = |id: String| async move { self.dispatcher.notify(&id, subject, new.clone()).await };
         let outcomes: Vec<_> = stream::iter(ids).map(notify).buffer_unordered(CONCURRENCY).collect().await;
         outcomes.into_iter().collect()

@@ -1,12 +1,18 @@
 //! Which webhooks exist, whose they are, what they watch, and whether they are switched on.
 
+use std::time::Duration;
+
 use aws_sdk_dynamodb::types::{Put, TransactWriteItem};
 use shapesync_model::{Problem, Result};
 use shapesync_store::{Row, Span, Table, problem};
 
 use crate::update::Update;
-use crate::webhook::{WEBHOOK_ITEM, partition};
+use crate::webhook::{WEBHOOK_ITEM, manager_of, partition};
 use crate::{DisabledReason, LastError, State, Subject, Webhook, cursors};
+
+/// How long the stream function goes on believing that no webhook watches everything. Most deployments
+/// have none, and their edits should not each pay for a look.
+pub(crate) const ABSENCE_MEMORY: Duration = Duration::from_secs(5);
 
 #[derive(Clone)]
 pub struct Webhooks {
@@ -20,24 +26,31 @@ pub(crate) enum Group<'a> {
     Watching(&'a str),
     WatchingDocumentsOf(&'a str),
     WatchingAssetsOf(&'a str),
+    WatchingEverything,
 }
 
 impl<'a> Group<'a> {
     fn key(self) -> String {
         match self {
-            Self::MadeBy(user) => format!("hooks#user#{user}"),
+            Self::MadeBy(user) => format!("hooks#user#{}", manager_of(user)),
             Self::Watching(document) => format!("hooks#document#{document}"),
             Self::WatchingDocumentsOf(user) => format!("hooks#owner#{user}"),
             Self::WatchingAssetsOf(user) => format!("hooks#assets#{user}"),
+            Self::WatchingEverything => "hooks#all".to_owned(),
         }
     }
 
     fn all_of(webhook: &'a Webhook) -> impl Iterator<Item = Self> + Send {
         let owner = &webhook.owner;
         let documents = webhook.document.as_deref().map_or(Self::WatchingDocumentsOf(owner), Self::Watching);
-        let documents = webhook.wants_documents().then_some(documents);
-        let assets = webhook.wants_assets().then_some(Self::WatchingAssetsOf(owner));
-        documents.into_iter().chain(assets).chain([Self::MadeBy(owner)])
+        let watched = match webhook.is_deployment_wide() {
+            true => [Some(Self::WatchingEverything), None],
+            false => [
+                webhook.wants_documents().then_some(documents),
+                webhook.wants_assets().then_some(Self::WatchingAssetsOf(owner)),
+            ],
+        };
+        watched.into_iter().flatten().chain([Self::MadeBy(owner)])
     }
 }
 
@@ -59,7 +72,12 @@ impl Webhooks {
             request = request
                 .transact_items(TransactWriteItem::builder().put(put.map_err(Problem::internal)?).build());
         }
-        request.send().await.map(drop).map_err(problem)
+        request.send().await.map_err(problem)?;
+        // So that no change which follows the reply goes unnoticed.
+        if webhook.is_deployment_wide() {
+            tokio::time::sleep(ABSENCE_MEMORY).await;
+        }
+        Ok(())
     }
 
     pub async fn state(&self, id: &str) -> Result<Option<State>> {
@@ -75,12 +93,18 @@ impl Webhooks {
     }
 
     pub async fn remove(&self, webhook: &Webhook) -> Result<()> {
-        for group in Group::all_of(webhook) {
+        for group in Group::all_of(webhook).filter(|group| !matches!(group, Group::MadeBy(_))) {
             self.table.delete(&group.key(), &webhook.id).await?;
         }
         // First, since its absence is what stops a worker from writing more.
         self.table.delete(&partition(&webhook.id), WEBHOOK_ITEM).await?;
-        self.table.delete_all(Span::of(partition(&webhook.id))).await
+        self.remove_remains(&webhook.owner, &webhook.id).await
+    }
+
+    /// The owner's list comes last, so that an erasure finds what an interrupted removal left.
+    async fn remove_remains(&self, owner: &str, id: &str) -> Result<()> {
+        self.table.delete_all(Span::of(partition(id))).await?;
+        self.table.delete(&Group::MadeBy(owner).key(), id).await
     }
 
     pub async fn record_error(&self, id: &str, error: &LastError) -> Result<()> {
@@ -110,8 +134,13 @@ impl Webhooks {
 pub async fn forget_document(table: &Table, id: &str, owners: &[String]) -> Result<()> {
     let webhooks = Webhooks::new(table.clone());
     let subject = Subject::Document(id.to_owned());
-    for owner in owners {
-        for webhook in webhooks.ids_in(Group::WatchingDocumentsOf(owner)).await? {
+    for group in owners
+        .iter()
+        .map(|owner| Group::WatchingDocumentsOf(owner))
+        .chain([Group::WatchingEverything])
+        .collect::<Vec<_>>()
+    {
+        for webhook in webhooks.ids_in(group).await? {
             webhooks.forget(&webhook, &subject).await?;
         }
     }
@@ -121,6 +150,18 @@ pub async fn forget_document(table: &Table, id: &str, owners: &[String]) -> Resu
         disable.json(":reason", &DisabledReason::DocumentPurged)?.send().await?;
         webhooks.forget(&webhook, &subject).await?;
         table.delete(&Group::Watching(id).key(), &webhook).await?;
+    }
+    Ok(())
+}
+
+/// Removes the webhooks of a user who is being erased.
+pub async fn forget_user(table: &Table, user: &str) -> Result<()> {
+    let webhooks = Webhooks::new(table.clone());
+    for id in webhooks.ids_of(user).await? {
+        match webhooks.state(&id).await? {
+            Some(state) => webhooks.remove(&state.webhook).await?,
+            None => webhooks.remove_remains(user, &id).await?,
+        }
     }
     Ok(())
 }

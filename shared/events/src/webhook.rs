@@ -2,7 +2,7 @@
 
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
-use shapesync_model::{Document, Result, Role, Timestamp};
+use shapesync_model::{Caller, Document, Result, Role, Timestamp};
 use shapesync_store::Row;
 use url::Url;
 use utoipa::ToSchema;
@@ -33,22 +33,54 @@ impl Webhook {
         self.types.as_ref().is_none_or(|types| types.contains(&kind))
     }
 
-    pub fn wants_documents(&self) -> bool {
-        self.types.as_ref().is_none_or(|types| types.iter().any(|kind| kind.is_about_documents()))
+    fn wants_any(&self, is_of_kind: impl Fn(EventType) -> bool) -> bool {
+        self.types.as_ref().is_none_or(|types| types.iter().copied().any(is_of_kind))
     }
 
-    pub fn wants_assets(&self) -> bool {
-        self.document.is_none() && (self.wants(EventType::AssetReady) || self.wants(EventType::AssetDeleted))
+    pub(crate) fn wants_documents(&self) -> bool {
+        self.wants_any(EventType::is_from_a_document)
+    }
+
+    pub(crate) fn wants_assets(&self) -> bool {
+        self.document.is_none() && self.wants_any(EventType::is_about_assets)
+    }
+
+    /// Whether any event could ever match it.
+    pub fn can_match(&self) -> bool {
+        self.is_deployment_wide() && self.wants_any(|_| true) || self.wants_documents() || self.wants_assets()
+    }
+
+    pub(crate) fn is_deployment_wide(&self) -> bool {
+        self.document.is_none() && is_service(&self.owner)
+    }
+
+    /// Only membership counts: a webhook outlives the token that names a user's groups and documents.
+    pub fn role_in(&self, document: &Document) -> Option<Role> {
+        let membership = document.header.access.members.get(&self.owner).copied();
+        if is_service(&self.owner) { Some(Role::Owner) } else { membership }
     }
 
     /// Whether it may hear of `document` now. The trash does not count, or no deletion would be heard of.
     pub fn covers(&self, document: &Document) -> bool {
-        let role = document.header.access.members.get(&self.owner);
+        let role = self.role_in(document);
         match &self.document {
             Some(id) => id == document.id() && role.is_some(),
-            None => role == Some(&Role::Owner),
+            None => role == Some(Role::Owner),
         }
     }
+
+    pub fn is_managed_by(&self, caller: &Caller) -> bool {
+        manager_of(&self.owner) == manager_of(&caller.id)
+    }
+}
+
+fn is_service(id: &str) -> bool {
+    id.starts_with(Caller::SERVICE_PREFIX)
+}
+
+/// Service keys share one list, so that any of them can delete what a revoked one left.
+pub(crate) fn manager_of(owner: &str) -> &str {
+    if is_service(owner) { Caller::SERVICE_PREFIX } else { owner }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, ToSchema)]

@@ -48,8 +48,12 @@ impl Service {
 
     /// An operation of AWS's JSON protocol.
     pub async fn call<T: DeserializeOwned>(&self, operation: &str, input: &impl Serialize) -> Result<T> {
-        let target = format!("{}.{operation}", self.api.target);
-        self.post("/", ("x-amz-target", &target), input).await?.json().await.map_err(Problem::unavailable)
+        self.send(operation, input).await?.json().await.map_err(Problem::unavailable)
+    }
+
+    /// The same, for an operation whose reply may be empty.
+    pub async fn send(&self, operation: &str, input: &impl Serialize) -> Result<Response> {
+        self.post("/", ("x-amz-target", &format!("{}.{operation}", self.api.target)), input).await
     }
 
     /// Tries again, as the SDK does, after a fault that may pass.
