@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { bodyOf } from '../support/http.js';
-import { runCommand } from '../support/process.js';
+import { runCommand, startCommand } from '../support/process.js';
 import { stackForFile, startStack } from '../support/stack.js';
 import { eventually } from '../support/wait.js';
 
@@ -45,4 +45,15 @@ test('check says so when the token is wrong, or the URL is not an API', async ()
   const elsewhere = await runCommand(['check', `${stack.url}/somewhere`]);
   assert.equal(elsewhere.code, 1);
   assert.match(elsewhere.stderr, /cannot read .*somewhere\/v1\/config/);
+});
+
+test('check says that it waits for a stream that is slow to start, and gives up when told to', async (t) => {
+  t.after(() => stack.faults());
+  await stack.faults({ pauseStream: true });
+  const patient = startCommand(['check', stack.url, '--user', 'cai']);
+  const hasty = await runCommand(['check', stack.url, '--user', 'dan', '--stream-wait', 1]);
+  assert.deepEqual(steps(hasty.stdout).slice(-2), ['FAILED stream', 'ok clean up']);
+  await eventually(() => /can take minutes/.test(patient.output.stderr));
+  await stack.faults();
+  assert.equal((await patient.exited).code, 0);
 });

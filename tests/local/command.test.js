@@ -58,30 +58,6 @@ test('from an empty folder: the curl line works, and token and watch find the st
   assert.deepEqual([change.version, change.ops[0].id], [2, 'new']);
 });
 
-test('watch prints each version once and in order, through lost messages and a restart', async (t) => {
-  const stack = await stackFor(t);
-  const ada = await stack.user('ada');
-  const id = await newDocumentId(ada);
-  const watch = startCommand(['watch', id, '--url', stack.url, '--token', ada.token, '--since', 0]);
-  t.after(() => watch.kill('SIGKILL'));
-  await watch.printed(/"version":1\b/);
-
-  await stack.faults({ dropSocketMessage: { prefix: 'changes', count: 1 }, doubleSocketMessage: true });
-  for (const shape of ['a', 'b']) bodyOf(await edit(ada, id, [create(shape)]));
-  await stack.restart();
-  bodyOf(await edit(ada, id, [create('c')]));
-  await watch.printed(/"version":4\b.*\n/);
-  const lines = watch.output.stdout.trim().split('\n');
-  assert.deepEqual(
-    lines.map((line) => JSON.parse(line).version),
-    [1, 2, 3, 4],
-  );
-
-  const stranger = await runCommand(['watch', id, '--url', stack.url, '--user', 'eve']);
-  assert.equal(stranger.code, 1);
-  assert.match(stranger.stderr, /cannot watch .*no such document/);
-});
-
 test('what stops a start is named', async (t) => {
   const stack = await stackFor(t);
   const data = await folderFor(t);

@@ -58,12 +58,12 @@ impl Api {
     }
 
     pub async fn get<T: DeserializeOwned>(&self, path: &str) -> Result<T> {
-        read_json(send(self.request(Method::GET, path)).await?).await
+        fetch(self.request(Method::GET, path)).await
     }
 
     pub async fn post<T: DeserializeOwned>(&self, path: &str, body: &impl Serialize) -> Result<T> {
         let request = self.request(Method::POST, path).header(CONTENT_TYPE, "application/json");
-        read_json(send(request.body(serde_json::to_vec(body)?)).await?).await
+        fetch(request.body(serde_json::to_vec(body)?)).await
     }
 
     pub async fn delete(&self, path: &str) -> Result<()> {
@@ -75,7 +75,7 @@ impl Api {
         let mut items = Vec::new();
         let mut request = self.request(Method::GET, path);
         loop {
-            let page: serde_json::Value = read_json(send(request).await?).await?;
+            let page: serde_json::Value = fetch(request).await?;
             items.extend(Vec::<T>::deserialize(&page[field])?);
             let Some(cursor) = page["cursor"].as_str() else { return Ok(items) };
             request = self.request(Method::GET, path).query(&[("cursor", cursor)]);
@@ -94,6 +94,11 @@ fn client_for(url: &Url) -> Result<Client> {
 /// Sends a request that is safe to repeat, until it succeeds or fails for good.
 pub async fn send(request: RequestBuilder) -> Result<Response> {
     send_with(async || request.try_clone().context("this request cannot be repeated")).await
+}
+
+/// Like `send`, and reads the JSON of the reply.
+pub async fn fetch<T: DeserializeOwned>(request: RequestBuilder) -> Result<T> {
+    read_json(send(request).await?).await
 }
 
 /// Like `send`, for a request whose body has to be opened anew for each attempt.

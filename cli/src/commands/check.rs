@@ -1,30 +1,32 @@
 //! `shapesync check`: the main job, step by step, against a deployment.
 
+use std::pin::pin;
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
-use futures::{SinkExt, StreamExt};
 use reqwest::{Method, RequestBuilder, StatusCode};
 use serde_json::{Value, json};
 use sha2::{Digest, Sha256};
 use shapesync_model::Asset;
-use tokio::net::TcpStream;
-use tokio_tungstenite::tungstenite::Message;
-use tokio_tungstenite::{MaybeTlsStream, WebSocketStream, connect_async};
 use url::Url;
 
 use crate::api::transfer::{self, Description, Upload};
-use crate::api::{self, Api, Target, unless};
+use crate::api::{self, Api, Socket, Target, unless};
 
 const PICTURE: &[u8] = include_bytes!("check.png");
 const PNG_SIGNATURE: &[u8] = b"\x89PNG";
 const STEP_LIMIT: Duration = Duration::from_secs(60);
+/// The stream answers in a second or two once it runs.
+const USUAL_STREAM_DELAY: Duration = Duration::from_secs(10);
 
 #[derive(clap::Args)]
 pub struct Check {
     /// Where the API is, local or deployed [default: as for --url]
     #[arg(value_name = "URL")]
     api_url: Option<Url>,
+    /// How long to wait for the table's stream, which can take minutes to start after a deployment
+    #[arg(long, value_name = "SECONDS", default_value_t = 600)]
+    stream_wait: u64,
     #[command(flatten)]
     target: Target,
 }
@@ -37,7 +39,7 @@ impl Check {
         let document = format!("check-{:016x}", fastrand::u64(..));
         let mut job = Job { api, path: format!("/v1/documents/{document}"), document, upload: None };
         let outcome = tokio::select! {
-            outcome = job.run() => outcome,
+            outcome = job.run(Duration::from_secs(self.stream_wait)) => outcome,
             _ = tokio::signal::ctrl_c() => Err(anyhow!("interrupted")),
         };
         let cleaned = step("clean up", job.clean_up()).await;
@@ -48,9 +50,13 @@ impl Check {
 }
 
 async fn step<T>(name: &str, work: impl Future<Output = Result<T>>) -> Result<T> {
+    step_within(STEP_LIMIT, name, work).await
+}
+
+async fn step_within<T>(limit: Duration, name: &str, work: impl Future<Output = Result<T>>) -> Result<T> {
     let start = Instant::now();
-    let outcome = tokio::time::timeout(STEP_LIMIT, work).await;
-    let outcome = outcome.unwrap_or_else(|_| Err(anyhow!("no answer in {} s", STEP_LIMIT.as_secs())));
+    let outcome = tokio::time::timeout(limit, work).await;
+    let outcome = outcome.unwrap_or_else(|_| Err(anyhow!("no answer in {} s", limit.as_secs())));
     let verdict = if outcome.is_ok() { "ok" } else { "FAILED" };
     println!("{verdict:<7}{name:<10}{:>6} ms", start.elapsed().as_millis());
     outcome.with_context(|| format!("the step \"{name}\" failed"))
@@ -64,17 +70,17 @@ struct Job {
 }
 
 impl Job {
-    async fn run(&mut self) -> Result<()> {
+    async fn run(&mut self, stream_wait: Duration) -> Result<()> {
         step("save", self.save()).await?;
-        let mut socket = step("subscribe", self.subscribe()).await?;
-        step("edit", self.edit(&mut socket)).await?;
+        let mut subscriber = step("subscribe", self.subscribe()).await?;
+        step("edit", self.edit(&mut subscriber)).await?;
         let asset = step("upload", self.upload()).await?;
-        step("place", self.place(&asset, &mut socket)).await?;
+        step("place", self.place(&asset, &mut subscriber)).await?;
         step("download", self.download(&asset)).await?;
         step("variant", self.variant(&asset)).await?;
         step("export", self.export()).await?;
-        step("stream", socket.wait_for_head()).await?;
-        Ok(socket.connection.close(None).await?)
+        step_within(stream_wait, "stream", subscriber.wait_for_head()).await?;
+        subscriber.socket.close().await
     }
 
     async fn save(&self) -> Result<()> {
@@ -86,18 +92,14 @@ impl Job {
         Ok(())
     }
 
-    async fn subscribe(&self) -> Result<Socket> {
-        let url = &self.api.config.socket_url;
-        let (connection, _) = connect_async(url).await.with_context(|| format!("cannot open {url}"))?;
-        let mut socket = Socket { connection, had_head: false };
-        socket
-            .send(json!({ "type": "subscribe", "document": self.document, "token": self.api.token }))
-            .await?;
-        socket.wait_for(|message| message["type"] == "subscribed").await?;
-        Ok(socket)
+    async fn subscribe(&self) -> Result<Subscriber> {
+        let socket = Socket::subscribe(&self.api, &self.document).await?;
+        let mut subscriber = Subscriber { socket, had_head: false };
+        subscriber.wait_for(|message| message["type"] == "subscribed").await?;
+        Ok(subscriber)
     }
 
-    async fn edit(&self, socket: &mut Socket) -> Result<()> {
+    async fn edit(&self, subscriber: &mut Subscriber) -> Result<()> {
         let change = json!({
             "type": "change",
             "document": self.document,
@@ -105,8 +107,8 @@ impl Job {
             "mutationId": 1,
             "ops": [{ "op": "update", "id": "dot", "set": { "r": 15 } }],
         });
-        socket.send(change).await?;
-        socket.wait_for_change(2).await?;
+        subscriber.socket.send(change).await?;
+        subscriber.wait_for_change(2).await?;
         let saved: Value = self.api.get(&self.path).await?;
         ensure!(saved["shapes"]["dot"]["r"] == 15, "the edit was acknowledged but is not in the document");
         Ok(())
@@ -120,12 +122,12 @@ impl Job {
     }
 
     /// An edit over HTTP, which another function than the socket's must send to the subscriber.
-    async fn place(&self, asset: &Asset, socket: &mut Socket) -> Result<()> {
+    async fn place(&self, asset: &Asset, subscriber: &mut Subscriber) -> Result<()> {
         let shape = json!({ "type": "image", "x": 40, "y": 0, "width": 40, "height": 30, "href": asset.url });
         let ops = json!([{ "op": "create", "id": "picture", "shape": shape }]);
         let batch = json!({ "clientId": "check", "mutationId": 2, "ops": ops });
         self.api.post::<Value>(&format!("{}/changes", self.path), &batch).await?;
-        socket.wait_for_change(3).await
+        subscriber.wait_for_change(3).await
     }
 
     async fn download(&self, asset: &Asset) -> Result<()> {
@@ -168,20 +170,15 @@ async fn expect_png(request: RequestBuilder) -> Result<()> {
     Ok(())
 }
 
-struct Socket {
-    connection: WebSocketStream<MaybeTlsStream<TcpStream>>,
+struct Subscriber {
+    socket: Socket,
     had_head: bool,
 }
 
-impl Socket {
-    async fn send(&mut self, message: Value) -> Result<()> {
-        Ok(self.connection.send(Message::text(message.to_string())).await?)
-    }
-
+impl Subscriber {
     async fn wait_for(&mut self, is_wanted: impl Fn(&Value) -> bool) -> Result<()> {
-        while let Some(frame) = self.connection.next().await {
-            let Message::Text(text) = frame? else { continue };
-            let message: Value = serde_json::from_str(&text)?;
+        loop {
+            let message: Value = serde_json::from_str(&self.socket.next().await?)?;
             // API Gateway's own errors have no `type`.
             if message["type"] == "error" || message["type"].is_null() {
                 bail!("the socket answered {message}");
@@ -191,12 +188,21 @@ impl Socket {
                 return Ok(());
             }
         }
-        bail!("the socket closed")
     }
 
     /// After edits as small as these, only the stream function sends one.
     async fn wait_for_head(&mut self) -> Result<()> {
-        if self.had_head { Ok(()) } else { self.wait_for(|message| message["type"] == "head").await }
+        if self.had_head {
+            return Ok(());
+        }
+        let mut head = pin!(self.wait_for(|message| message["type"] == "head"));
+        if let Ok(outcome) = tokio::time::timeout(USUAL_STREAM_DELAY, &mut head).await {
+            return outcome;
+        }
+        eprintln!(
+            "Waiting for the table's stream. After a deployment or a restore, it can take minutes to start."
+        );
+        head.await
     }
 
     async fn wait_for_change(&mut self, version: u64) -> Result<()> {

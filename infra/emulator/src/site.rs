@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Result, ensure};
 use axum::Json;
 use axum::extract::{Request, State};
-use axum::http::{Method, StatusCode, Uri, header};
+use axum::http::{Method, Uri, header};
 use axum::middleware::Next;
 use axum::response::{IntoResponse, Redirect, Response};
 use percent_encoding::percent_decode_str;
@@ -36,12 +36,7 @@ pub struct Site {
 
 /// Answers for the site's files, and passes every other request on.
 pub async fn serve(State(site): State<&'static Site>, request: Request, next: Next) -> Response {
-    let answer = match *request.method() {
-        Method::GET | Method::HEAD => site.get(request.uri()),
-        Method::OPTIONS if request.uri().path().starts_with(CLIENT) => Some(preflight()),
-        _ => None,
-    };
-    match answer {
+    match matches!(*request.method(), Method::GET | Method::HEAD).then(|| site.get(request.uri())).flatten() {
         Some(answer) => answer,
         None => next.run(request).await,
     }
@@ -107,13 +102,4 @@ impl Site {
         };
         Some(file?.data)
     }
-}
-
-fn preflight() -> Response {
-    let headers = [
-        (header::ACCESS_CONTROL_ALLOW_ORIGIN, "*"),
-        (header::ACCESS_CONTROL_ALLOW_METHODS, "GET, HEAD"),
-        (header::ACCESS_CONTROL_ALLOW_HEADERS, "*"),
-    ];
-    (StatusCode::NO_CONTENT, headers).into_response()
 }
