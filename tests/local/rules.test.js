@@ -105,6 +105,29 @@ test('a stream batch that is given up reaches the queue, and its records outlast
   const iterator = await streams('GetShardIterator', { StreamArn: streamArn, ShardId: shardId, ...start });
   const { Records } = await streams('GetRecords', iterator);
   assert.equal(Records[0].dynamodb.Keys.pk.S, `log#${id}`);
+
+  const sqs = async (operation, body) =>
+    bodyOf(await call(`AmazonSQS.${operation}`, { QueueUrl: 'streamfailures', ...body }));
+  const [{ Body, ReceiptHandle }] = await eventually(
+    async () => (await sqs('ReceiveMessage')).Messages ?? null,
+  );
+  assert.deepEqual(JSON.parse(Body), message);
+  await sqs('DeleteMessage', { ReceiptHandle });
+  assert.ok(!(await waiting()).includes(Body));
+});
+
+test('an invocation that waits gives the result, or says that the function failed', async () => {
+  const invoke = async (name) =>
+    (await aws()).post(`/2015-03-31/functions/shapesync-${name}/invocations`, { requestContext: {} });
+  const [answered, failed] = [await invoke('socket'), await invoke('stream')];
+  assert.equal(JSON.parse(answered.body).statusCode, 200);
+  assert.deepEqual(
+    [answered, failed].map(({ status, headers }) => [status, headers.get('x-amz-function-error')]),
+    [
+      [200, null],
+      [200, 'Unhandled'],
+    ],
+  );
 });
 
 test('posts to a socket can fail, and a silenced socket takes them without a word', async () => {

@@ -7,7 +7,7 @@ use std::time::Duration;
 use async_trait::async_trait;
 use axum::Router;
 use axum::extract::{Path, State};
-use axum::http::{StatusCode, request::Parts};
+use axum::http::request::Parts;
 use axum::response::Response;
 use axum::routing::{get, post};
 use bytes::Bytes;
@@ -16,8 +16,9 @@ use crate::bucket::{Bucket, access_key_of};
 use crate::bus::Bus;
 use crate::gateway::{Connections, SOCKET_PATH};
 use crate::instruments::Instruments;
-use crate::lambda::{AsyncInvocations, Instance, Surroundings};
-use crate::server::aws_error;
+use crate::lambda::{Instance, InvokeApi, Surroundings};
+use crate::queue::{self, Queue};
+use crate::server::unsupported;
 use crate::table::{self, Table};
 use crate::template::Function;
 
@@ -28,8 +29,9 @@ pub struct Endpoint {
     pub table: &'static Table,
     pub bucket: &'static Bucket,
     pub bus: &'static Bus,
+    pub queues: &'static [Queue],
     pub connections: &'static Connections,
-    pub invocations: AsyncInvocations,
+    pub invocations: InvokeApi,
     pub instruments: &'static Instruments,
 }
 
@@ -99,10 +101,8 @@ async fn invoke(
     event: Bytes,
 ) -> Response {
     let function = caller.note("Invoke", &request, None);
-    if request.headers.get("x-amz-invocation-type").is_none_or(|kind| kind != "Event") {
-        return unsupported("an Invoke that waits");
-    }
-    caller.endpoint.invocations.accept(function, &name, &event)
+    let waits = request.headers.get("x-amz-invocation-type").is_none_or(|kind| kind != "Event");
+    caller.endpoint.invocations.invoke(function, &name, waits, event).await
 }
 
 async fn get_connection(State(caller): State<Caller>, Path(id): Path<String>, request: Parts) -> Response {
@@ -124,9 +124,9 @@ async fn delete_connection(State(caller): State<Caller>, Path(id): Path<String>,
     caller.endpoint.connections.delete(&id)
 }
 
-/// DynamoDB, its streams and EventBridge name the operation in a header.
+/// DynamoDB, its streams, SQS and EventBridge name the operation in a header.
 async fn call_by_target(State(caller): State<Caller>, request: Parts, body: Bytes) -> Response {
-    let Endpoint { table, bus, .. } = caller.endpoint;
+    let Endpoint { table, bus, queues, .. } = caller.endpoint;
     let target = request.headers.get("x-amz-target").and_then(|target| target.to_str().ok());
     match target.and_then(|target| target.split_once('.')) {
         Some(("DynamoDB_20120810", operation)) => {
@@ -137,11 +137,11 @@ async fn call_by_target(State(caller): State<Caller>, request: Parts, body: Byte
             caller.note(operation, &request, Some(&body));
             table.call_stream(operation, &body)
         }
+        Some(("AmazonSQS", operation)) => {
+            caller.note(operation, &request, Some(&body));
+            queue::call(queues, operation, &body)
+        }
         Some(("AWSEvents", "PutEvents")) => bus.put_events(caller.note("PutEvents", &request, None), &body),
         _ => unsupported(target.unwrap_or("a call with no target")),
     }
-}
-
-fn unsupported(what: &str) -> Response {
-    aws_error(StatusCode::BAD_REQUEST, "UnknownOperationException", format!("`shapesync dev` lacks {what}"))
 }

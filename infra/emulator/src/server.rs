@@ -52,6 +52,10 @@ pub fn aws_error(status: StatusCode, kind: &'static str, message: impl ToString)
     (status, [("x-amzn-errortype", kind)], Json(body)).into_response()
 }
 
+pub fn unsupported(what: &str) -> Response {
+    aws_error(StatusCode::BAD_REQUEST, "UnknownOperationException", format!("`shapesync dev` lacks {what}"))
+}
+
 /// Keeps web pages from elsewhere out, also one whose name has been pointed at 127.0.0.1.
 pub async fn loopback_only(request: Request, next: Next) -> Response {
     let names_loopback = |scheme: &str, value: &HeaderValue| {

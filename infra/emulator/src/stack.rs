@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use anyhow::{Context, Result};
+use anyhow::Result;
 use axum::{Router, middleware};
 use serde_json::Value;
 use tokio::net::TcpListener;
@@ -17,7 +17,7 @@ use crate::endpoint::Endpoint;
 use crate::gateway::{self, Connections, Gateway};
 use crate::instruments::Instruments;
 use crate::issuer::{Issuer, TokenRequest};
-use crate::lambda::{AsyncInvocations, Lambda, Launcher};
+use crate::lambda::{InvokeApi, Lambda, Launcher};
 use crate::queue::Queue;
 use crate::site::{self, Site};
 use crate::table::Table;
@@ -80,13 +80,14 @@ impl Stack {
             .leak();
         let connections = lasting(Connections::new(instruments));
 
-        let (invocations, backlog) = AsyncInvocations::open(&data, &template.functions, &instruments.faults)?;
+        let (invocations, backlog) = InvokeApi::open(&data, &template.functions, &instruments.faults)?;
         let endpoint = lasting(Endpoint {
             origin: origin.clone(),
             issuers: Issuer::setting(&origin, &[settings.issuers, template.issuers.clone()].concat()),
             table,
             bucket,
             bus,
+            queues,
             connections,
             invocations,
             instruments,
@@ -149,11 +150,6 @@ fn start_triggers(services: &'static Controls, is_restart: bool) -> Result<()> {
             tokio::spawn(
                 triggers::stream::Poller { table, queues, faults: &instruments.faults, pool, source }.run(),
             );
-        }
-        for source in &pool.function.queues {
-            let queue = queues.iter().find(|queue| queue.name == source.queue);
-            let queue = queue.with_context(|| format!("the template has no queue {}", source.queue))?;
-            tokio::spawn(triggers::queue::Poller { queue, pool, source }.run());
         }
     }
     Ok(())

@@ -19,7 +19,7 @@ use crate::template::Function;
 /// The template's value is a folder of the deployed package. Without one, functions use this machine's fonts.
 const FONTS: &str = "FONTS_DIR";
 /// All that a function gets from the user's environment. AWS profiles and proxies are not among it.
-const INHERITED: [&str; 5] = [FONTS, "RUST_BACKTRACE", "SSL_CERT_DIR", "SSL_CERT_FILE", "TMPDIR"];
+const INHERITED: [&str; 6] = [FONTS, "HOME", "RUST_BACKTRACE", "SSL_CERT_DIR", "SSL_CERT_FILE", "TMPDIR"];
 
 /// The other services, as an instance finds them.
 pub trait Surroundings: Sync {

@@ -22,7 +22,6 @@ pub struct Function {
     pub environment: BTreeMap<String, String>,
     pub schedule: Option<Duration>,
     pub streams: Vec<StreamSource>,
-    pub queues: Vec<QueueSource>,
 }
 
 pub struct StreamSource {
@@ -37,12 +36,6 @@ pub struct StreamSource {
     pub filters: Vec<Value>,
     /// The queue that hears of a batch that was given up.
     pub on_failure: Option<String>,
-}
-
-pub struct QueueSource {
-    pub queue: String,
-    pub batch_size: usize,
-    pub reports_item_failures: bool,
 }
 
 impl Function {
@@ -62,7 +55,6 @@ impl Function {
             environment: environment.collect(),
             schedule: None,
             streams: Vec::new(),
-            queues: Vec::new(),
         };
         for (name, event) in properties["Events"].as_object().into_iter().flatten() {
             let properties = &event["Properties"];
@@ -74,11 +66,6 @@ impl Function {
                 Some("DynamoDB") => {
                     function.streams.push(StreamSource::read(format!("{resource}.{name}"), properties)?)
                 }
-                Some("SQS") => function.queues.push(QueueSource {
-                    queue: as_text(&properties["Queue"]),
-                    batch_size: Option::deserialize(&properties["BatchSize"])?.unwrap_or(10),
-                    reports_item_failures: reports_item_failures(properties),
-                }),
                 _ => bail!("`shapesync dev` has no source for the event {name}"),
             }
         }
@@ -105,14 +92,10 @@ impl StreamSource {
             window: Duration::from_secs(properties["MaximumBatchingWindowInSeconds"].as_u64().unwrap_or(0)),
             retries: properties["MaximumRetryAttempts"].as_u64(),
             bisects: properties["BisectBatchOnFunctionError"] == true,
-            reports_item_failures: reports_item_failures(properties),
+            reports_item_failures: properties["FunctionResponseTypes"][0] == "ReportBatchItemFailures",
             filters: filters.collect::<Result<_, _>>()?,
         })
     }
-}
-
-fn reports_item_failures(source: &Value) -> bool {
-    source["FunctionResponseTypes"][0] == "ReportBatchItemFailures"
 }
 
 fn rate(expression: &str) -> Option<Duration> {

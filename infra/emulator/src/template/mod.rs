@@ -4,5 +4,5 @@ mod function;
 mod intrinsics;
 mod stack;
 
-pub use function::{Function, QueueSource, StreamSource};
+pub use function::{Function, StreamSource};
 pub use stack::{Resource, Route, Template};

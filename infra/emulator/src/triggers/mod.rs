@@ -1,6 +1,4 @@
-//! What invokes a function when nobody asks: schedules, the table's stream and queues.
+//! What invokes a function when nobody asks: schedules, and the table's stream.
 
-mod failures;
-pub mod queue;
 pub mod schedule;
 pub mod stream;

@@ -8,7 +8,6 @@ use chrono::DateTime;
 use serde_json::{Value, json};
 use tokio::time::sleep;
 
-use super::failures;
 use crate::aws::{now, unique_name};
 use crate::faults::{Fault, Faults, Occasion};
 use crate::lambda::Pool;
@@ -129,9 +128,12 @@ impl Poller {
         Ok(())
     }
 
-    /// The lowest sequence number that the function reports as failed.
+    /// The lowest sequence number that the function reports as failed. One that it leaves out means all.
     fn first_failure(&self, result: &[u8]) -> Option<String> {
-        failures::reported_in(result).into_iter().min().filter(|_| self.source.reports_item_failures)
+        let result: Value =
+            serde_json::from_slice(result).ok().filter(|_| self.source.reports_item_failures)?;
+        let failures = result["batchItemFailures"].as_array()?.iter();
+        failures.map(|failure| failure["itemIdentifier"].as_str().unwrap_or_default().to_owned()).min()
     }
 
     /// As on AWS, the destination learns where in the stream the records are, and not what they say.
