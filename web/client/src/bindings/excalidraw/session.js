@@ -9,12 +9,13 @@
 import { equal } from '../../json.js';
 import { Binding } from '../kit/binding.js';
 import { toShapeId } from '../kit/ids.js';
+import { TextHistory } from '../kit/text-history.js';
 import { Elements } from './elements.js';
 import { Images } from './images.js';
 import { Scene } from './scene.js';
 import { Settings } from './settings.js';
 import { RULES, sketch, toShape } from './shapes.js';
-import { TextField, TextHistory } from './typing.js';
+import { TextField } from './text-field.js';
 
 /** Keeps an Excalidraw that has finished loading in step with a document. */
 export class Session {

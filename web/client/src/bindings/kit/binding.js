@@ -29,6 +29,9 @@ import { ShapeFiles } from './shape-files.js';
  * @typedef {Rules & EditorOptions} BindingOptions
  */
 
+/** @param {LiveDocument} doc */
+export const isReadOnly = ({ role }) => role !== 'editor' && role !== 'owner';
+
 /**
  * Stands between a live document and an editor that keeps its own copy of the shapes.
  *
@@ -82,7 +85,7 @@ export class Binding {
   }
 
   get readOnly() {
-    return this.#doc.role !== 'editor' && this.#doc.role !== 'owner';
+    return isReadOnly(this.#doc);
   }
 
   /**
@@ -142,7 +145,10 @@ export class Binding {
     this.refresh([...drafts.shapes.keys()]);
     drafts.clear();
     if (ops.length > 0 && this.#doc.meta.editor === undefined) {
-      ops.push({ op: 'document', set: { '/meta/editor': this.#options.editor } });
+      /** @type {Op} */
+      const naming = { op: 'document', set: { '/meta/editor': this.#options.editor } };
+      if (options.undoable) this.#write([naming]);
+      else ops.push(naming);
     }
     this.#presence.endDrafts(this.#write(ops, options));
   }
