@@ -1,0 +1,4 @@
+import { excalidraw } from './drivers/excalidraw.js';
+import { testBinding } from './suite/index.js';
+
+testBinding(excalidraw);

@@ -1,0 +1,4 @@
+import { reactFlow } from './drivers/react-flow.js';
+import { testBinding } from './suite/index.js';
+
+testBinding(reactFlow(13));
