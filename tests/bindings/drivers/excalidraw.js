@@ -35,7 +35,12 @@ function look() {
     ...[element.containerId, element.frameId, element.startBinding?.elementId, element.endBinding?.elementId],
     ...(element.boundElements ?? []).map(({ id }) => id),
   ];
-  const boxOf = (box) => ({ x: box.x, y: box.y, isMarked: box.strokeColor === '#e03131', text: labelOf(box)?.originalText });
+  const boxOf = (box) => ({
+    x: box.x,
+    y: box.y,
+    isMarked: box.strokeColor === '#e03131',
+    text: labelOf(box)?.originalText,
+  });
   return {
     boxes: Object.fromEntries(all('rectangle').map((box) => [box.id, boxOf(box)])),
     links: all('arrow').map((arrow) => [endOf(arrow, arrow.startBinding), endOf(arrow, arrow.endBinding)]),
@@ -75,7 +80,10 @@ export const excalidraw = {
 
   async join(window, from, to) {
     await window.press('a');
-    const [start, end] = [[from.x + SIZE.width + 4, centre(from)[1]], [to.x - 4, centre(to)[1]]];
+    const [start, end] = [
+      [from.x + SIZE.width + 4, centre(from)[1]],
+      [to.x - 4, centre(to)[1]],
+    ];
     await window.drag(start, [start[0] + 40, start[1]], end, end);
     await this.rest(window);
   },

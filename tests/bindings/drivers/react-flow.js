@@ -19,7 +19,9 @@ function look() {
   while (!fiber.memoizedProps?.onEdgesChange) fiber = fiber.return;
   const given = [fiber, fiber.alternate ?? fiber].map(({ memoizedProps }) => memoizedProps);
   const dangling = ({ nodes, edges }) =>
-    edges.flatMap(({ source, target }) => [source, target]).filter((end) => !nodes.some(({ id }) => id === end));
+    edges
+      .flatMap(({ source, target }) => [source, target])
+      .filter((end) => !nodes.some(({ id }) => id === end));
   const selection = nodes.filter(({ style }) => style.outline).map(({ dataset }) => dataset.id);
   return {
     boxes: Object.fromEntries(nodes.map((node) => [node.dataset.id, boxOf(node)])),

@@ -6,7 +6,15 @@ const pageOf = (name, index) => ({ id: `page:${name}`, typeName: 'page', name, i
 
 function recordOf({ id, x, y, text = '' }, parentId, index) {
   const props = {
-    ...{ ...SIZE, geo: 'rectangle', color: 'black', labelColor: 'black', fill: 'solid', dash: 'solid', size: 'm' },
+    ...{
+      ...SIZE,
+      geo: 'rectangle',
+      color: 'black',
+      labelColor: 'black',
+      fill: 'solid',
+      dash: 'solid',
+      size: 'm',
+    },
     ...{ font: 'draw', align: 'middle', verticalAlign: 'middle', growY: 0, url: '', scale: 1 },
     richText: richTextOf(text),
   };
@@ -44,7 +52,9 @@ function look() {
     dangling: bindings.flatMap(({ fromId, toId }) => [fromId, toId]).filter((id) => !editor.store.has(id)),
     strokes: all('draw').map((stroke) => Math.round(editor.getShapePageBounds(stroke).w)),
     bulk: Math.max(0, ...shapes.map(({ meta }) => meta.bulk?.length ?? 0)),
-    images: all('image').map(({ id }) => document.querySelector(`[data-shape-id="${id}"] img`)?.naturalWidth ?? 0),
+    images: all('image').map(
+      ({ id }) => document.querySelector(`[data-shape-id="${id}"] img`)?.naturalWidth ?? 0,
+    ),
     people: editor.getCollaboratorsOnCurrentPage().map(({ userName, cursor, selectedShapeIds }) => ({
       name: userName,
       cursor: cursor && [cursor.x, cursor.y],
@@ -104,5 +114,8 @@ export const tldraw = {
 
   /** tldraw cuts strokes at 600 points, so only an app's own data can make a shape this large. */
   addBulk: ({ page }, { id }) =>
-    page.evaluate((id) => void window.editor.updateShape({ id, meta: { bulk: 'word '.repeat(60_000) } }), `shape:${id}`),
+    page.evaluate(
+      (id) => void window.editor.updateShape({ id, meta: { bulk: 'word '.repeat(60_000) } }),
+      `shape:${id}`,
+    ),
 };

@@ -13,28 +13,31 @@ export function testAccess(room, driver) {
     });
   });
 
-  room.test('a refused edit is rolled back, and a viewer gets a read-only editor', async ({ ada, ben, a, b, c }) => {
-    await ben.setOffline(true);
-    await move(ben, a);
-    await remove(ben, b);
-    await ben.sees((view) => [assertMoved(view, a, 100), assert.equal(view.boxes[b.id], undefined)]);
-    await room.document.share(room.member, 'viewer');
-    const version = await room.version();
-    await ben.setOffline(false);
-    const isUntouched = (view) => [a, b].forEach((box) => assertMoved(view, box, 0));
-    await ben.sees((view) => [assert.ok(view.isReadOnly), isUntouched(view)]);
+  room.test(
+    'a refused edit is rolled back, and a viewer gets a read-only editor',
+    async ({ ada, ben, a, b, c }) => {
+      await ben.setOffline(true);
+      await move(ben, a);
+      await remove(ben, b);
+      await ben.sees((view) => [assertMoved(view, a, 100), assert.equal(view.boxes[b.id], undefined)]);
+      await room.document.share(room.member, 'viewer');
+      const version = await room.version();
+      await ben.setOffline(false);
+      const isUntouched = (view) => [a, b].forEach((box) => assertMoved(view, box, 0));
+      await ben.sees((view) => [assert.ok(view.isReadOnly), isUntouched(view)]);
 
-    await remove(ben, b);
-    await move(ben, a);
-    await move(ada, c);
-    await ben.sees((view) => [assertMoved(view, c, 100), isUntouched(view)]);
-    await eventually(async () => assert.equal(await room.version(), version + 1));
+      await remove(ben, b);
+      await move(ben, a);
+      await move(ada, c);
+      await ben.sees((view) => [assertMoved(view, c, 100), isUntouched(view)]);
+      await eventually(async () => assert.equal(await room.version(), version + 1));
 
-    await room.document.share(room.member, 'editor');
-    await ben.sees(({ isReadOnly }) => !isReadOnly);
-    // A viewer's drag pans the canvas.
-    await ben.open();
-  });
+      await room.document.share(room.member, 'editor');
+      await ben.sees(({ isReadOnly }) => !isReadOnly);
+      // A viewer's drag pans the canvas.
+      await ben.open();
+    },
+  );
 
   room.test('restoring a version updates the open editors', async ({ ada, ben, a, b, c }) => {
     const version = await room.version();

@@ -30,7 +30,10 @@ export function testCosts(room, driver) {
   room.test('opening, idling, selecting and panning write nothing', async ({ ada, ben, a, b, c }) => {
     await driver.join(ada, a, b);
     await ben.sees(({ links }) => links.length === 1 && links[0].every(Boolean));
-    await eventually(async () => (await room.document.read()).order.length > Object.keys(driver.content([a, b, c]).shapes).length);
+    await eventually(
+      async () =>
+        (await room.document.read()).order.length > Object.keys(driver.content([a, b, c]).shapes).length,
+    );
     const version = await room.version();
     await ben.open();
     await ben.sees(({ boxes, links }) => boxes[a.id] !== undefined && links.length === 1);
@@ -49,7 +52,11 @@ export function testCosts(room, driver) {
   });
 
   room.test('in a scene of 5,000 elements, an edit sends only what changed', async ({ ada, ben, a }) => {
-    const crowd = Array.from({ length: 4999 }, (_, at) => ({ id: `n${at}`, x: 2000 + (at % 70) * 200, y: at * 2 }));
+    const crowd = Array.from({ length: 4999 }, (_, at) => ({
+      id: `n${at}`,
+      x: 2000 + (at % 70) * 200,
+      y: at * 2,
+    }));
     room.abandon();
     await room.open(driver.content([{ ...a, text: undefined }], crowd));
     room.abandon();
@@ -58,7 +65,10 @@ export function testCosts(room, driver) {
     await eventually(async () => (await room.version()) > 1);
     await ben.sees((view) => assertMoved(view, a, 100));
     const ops = (await room.changesSince(1)).changes.flatMap((change) => change.ops).filter(({ id }) => id);
-    assert.deepEqual(ops.map(({ op, id }) => [op, id]), [['update', driver.shapeId(a.id)]]);
+    assert.deepEqual(
+      ops.map(({ op, id }) => [op, id]),
+      [['update', driver.shapeId(a.id)]],
+    );
     assert.ok(JSON.stringify(ops).length < 150, JSON.stringify(ops));
   });
 }

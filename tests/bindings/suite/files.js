@@ -7,9 +7,10 @@ const SHAPE_LIMIT = 256 * 1024;
 
 /** Noise does not compress, so at 320 pixels it is larger than a shape may be. */
 function noise(width) {
-  const random = seeded(width);
-  const pixels = Buffer.from(Array.from({ length: width * width * 3 }, () => random.integer(0, 255)));
-  return sharp(pixels, { raw: { width, height: width, channels: 3 } }).png().toBuffer();
+  const pixels = seeded(width).bytes(width * width * 3);
+  return sharp(pixels, { raw: { width, height: width, channels: 3 } })
+    .png()
+    .toBuffer();
 }
 
 export function testFiles(room, driver) {

@@ -115,7 +115,13 @@ export class Room {
 
   async #newBoxes() {
     const round = ++this.#round;
-    const boxes = Object.entries(PLACES).map(([name, [x, y]]) => ({ name, id: name + round, x, y, text: 'note' }));
+    const boxes = Object.entries(PLACES).map(([name, [x, y]]) => ({
+      name,
+      id: name + round,
+      x,
+      y,
+      text: 'note',
+    }));
     const { shapes } = this.driver.content(boxes);
     const lasting = this.driver.content([]).shapes;
     const old = (await this.document.read()).order.filter((id) => !lasting[id]);

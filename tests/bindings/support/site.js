@@ -33,7 +33,9 @@ export async function serve(files, { entries = ['main.jsx'], alias, mode = 'deve
     name: 'printed',
     setup({ onResolve, onLoad }) {
       onResolve({ filter: /^(\.\/)?[\w-]+\.jsx?$/ }, ({ path, namespace, kind }) =>
-        namespace === 'printed' || kind === 'entry-point' ? { path: basename(path), namespace: 'printed' } : null,
+        namespace === 'printed' || kind === 'entry-point'
+          ? { path: basename(path), namespace: 'printed' }
+          : null,
       );
       onLoad({ filter: /./, namespace: 'printed' }, ({ path }) => ({
         contents: files[path],
@@ -60,11 +62,16 @@ export async function serve(files, { entries = ['main.jsx'], alias, mode = 'deve
     plugins: [printed],
     logLevel: 'error',
   });
-  const built = new Map([['/', PAGE], ['/main.css', ''], ...outputFiles.map((file) => [file.path, file.contents])]);
+  const built = new Map([
+    ['/', PAGE],
+    ['/main.css', ''],
+    ...outputFiles.map((file) => [file.path, file.contents]),
+  ]);
   const server = createServer(async (request, response) => {
     const path = normalize(new URL(request.url, 'http://localhost').pathname);
     const prefix = Object.keys(FOLDERS).find((each) => path.startsWith(each));
-    const fromDisk = () => readFile(join(ROOT, FOLDERS[prefix], path.slice(prefix.length))).catch(() => undefined);
+    const fromDisk = () =>
+      readFile(join(ROOT, FOLDERS[prefix], path.slice(prefix.length))).catch(() => undefined);
     const body = built.get(path) ?? (prefix && (await fromDisk()));
     const type = TYPES[extname(path)] ?? 'application/octet-stream';
     response.writeHead(body === undefined ? 404 : 200, { 'content-type': type }).end(body);

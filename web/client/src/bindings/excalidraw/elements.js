@@ -38,7 +38,10 @@ export class Elements {
       const element = fromShape(shapeId, shapeOf(shapeId));
       const id = element?.id ?? this.ids.get(shapeId) ?? shapeId;
       for (const each of [id, ...joinedBy(this.#stored.get(id)), ...joinedBy(element)]) changed.add(each);
-      this.#references.set(id, element?.frameId ? [element.frameId, ...joinedBy(element)] : joinedBy(element));
+      this.#references.set(
+        id,
+        element?.frameId ? [element.frameId, ...joinedBy(element)] : joinedBy(element),
+      );
       this.ids.set(shapeId, id);
       if (element) this.#stored.set(id, element);
       else this.#stored.delete(id);
@@ -74,7 +77,10 @@ export class Elements {
     const isEmpty = element.type === 'text' && !element.text;
     const defaults = element.type === 'freedraw' && { pressures: [], simulatePressure: !element.pressures };
     const given = { ...defaults, ...toJson(element), ...(isEmpty && { text: ' ' }), isDeleted: false };
-    const [restored] = this.#library.restoreElements([{ ...given, boundElementIds: null, index: null }], null);
+    const [restored] = this.#library.restoreElements(
+      [{ ...given, boundElementIds: null, index: null }],
+      null,
+    );
     if (!restored) return undefined;
     delete restored.boundElementIds;
     return Object.assign(restored, isEmpty && { text: '', originalText: '' }, file && { status: 'saved' });
@@ -92,7 +98,8 @@ export class Elements {
 
   /** @param {string} id */
   #labelOf(id) {
-    const isLabel = (/** @type {Element | undefined} */ each) => each?.type === 'text' && each.containerId === id;
+    const isLabel = (/** @type {Element | undefined} */ each) =>
+      each?.type === 'text' && each.containerId === id;
     return this.#references
       .to(id)
       .filter((source) => isLabel(this.#stored.get(source)))

@@ -23,7 +23,11 @@ export async function loadFile(id, { url, mimeType }) {
 async function download(url) {
   const response = await fetch(url).catch((error) => Promise.reject(SyncError.from(error)));
   if (!response.ok) {
-    throw new SyncError(response.status, 'image_unavailable', `An image could not be loaded (${response.status}).`);
+    throw new SyncError(
+      response.status,
+      'image_unavailable',
+      `An image could not be loaded (${response.status}).`,
+    );
   }
   const blob = await response.blob().catch((error) => Promise.reject(SyncError.from(error)));
   return new Promise((resolve, reject) => {

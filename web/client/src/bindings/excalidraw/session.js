@@ -49,7 +49,14 @@ export class Session {
     this.#images = new Images(api, onError);
     this.#settings = new Settings(doc, api);
     const show = (/** @type {Stale} */ stale) => this.#show(stale);
-    this.binding = new Binding(doc, { ...RULES, editor: 'excalidraw', files: ['file'], sketch, show, onError });
+    this.binding = new Binding(doc, {
+      ...RULES,
+      editor: 'excalidraw',
+      files: ['file'],
+      sketch,
+      show,
+      onError,
+    });
     api.updateScene({ elements: [], captureUpdate: 'NEVER' });
     this.binding.flush();
     api.history.clear();
@@ -114,7 +121,8 @@ export class Session {
     this.#busy.add(id);
     if (after?.fileId && after.fileId !== before?.fileId) this.#withoutFile.add(id);
     // A draft is replaced whole, and must not lose the file that an earlier step of the gesture gave it.
-    if (after?.fileId && this.binding.isDrafted(shapeId) && !this.#doc.shape(shapeId)) this.#withoutFile.add(id);
+    if (after?.fileId && this.binding.isDrafted(shapeId) && !this.#doc.shape(shapeId))
+      this.#withoutFile.add(id);
     if (before && after && before.originalText !== after.originalText) {
       const change = { before: before.originalText, after: after.originalText, isTyped: id === typedIn };
       after = { ...after, originalText: this.#texts.own(id, change) };
@@ -138,7 +146,8 @@ export class Session {
     }
     if (isEmptied) return;
     const hasNewLabel = [...replacements].some(
-      ([id, element]) => element?.containerId && element.containerId !== this.#scene.get(id)?.shape?.containerId,
+      ([id, element]) =>
+        element?.containerId && element.containerId !== this.#scene.get(id)?.shape?.containerId,
     );
     const storedOrder = () => this.#doc.order.map((shapeId) => this.#elements.ids.get(shapeId));
     const isNew = (/** @type {string} */ id) => !this.#scene.get(id);
@@ -194,5 +203,7 @@ function boundIds({ boundElements }) {
 
 /** @param {JsonObject} appState */
 function isGesturing({ editingTextElement, cursorButton, newElement, multiElement, resizingElement }) {
-  return !editingTextElement && Boolean(cursorButton === 'down' || newElement || multiElement || resizingElement);
+  return (
+    !editingTextElement && Boolean(cursorButton === 'down' || newElement || multiElement || resizingElement)
+  );
 }

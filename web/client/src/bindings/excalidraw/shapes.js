@@ -14,12 +14,26 @@ import { toShapeId } from '../kit/ids.js';
 
 const PREFIX = 'excalidraw:';
 /** What each editor keeps for itself, or derives. `file` and `status` are written with an image's bytes. */
-const NOT_COMPARED = ['version', 'versionNonce', 'updated', 'index', 'isDeleted', 'boundElements', 'file', 'status'];
+const NOT_COMPARED = [
+  'version',
+  'versionNonce',
+  'updated',
+  'index',
+  'isDeleted',
+  'boundElements',
+  'file',
+  'status',
+];
 /** So many points, with their pressures, fit in presence beside the rest. */
 const SKETCH_POINTS = 200;
 
 /** The parts of `appState` that belong to the drawing, in `meta.excalidraw`. */
-export const SETTINGS = { viewBackgroundColor: 'string', gridSize: 'number', gridStep: 'number', gridModeEnabled: 'boolean' };
+export const SETTINGS = {
+  viewBackgroundColor: 'string',
+  gridSize: 'number',
+  gridStep: 'number',
+  gridModeEnabled: 'boolean',
+};
 
 /** @type {Rules} */
 export const RULES = {
@@ -86,7 +100,8 @@ export function sketch(values) {
   const { points, pressures } = values;
   if (!points || points.length <= SKETCH_POINTS) return values;
   const step = Math.ceil(points.length / SKETCH_POINTS);
-  const isKept = (/** @type {unknown} */ _, /** @type {number} */ at) => at % step === 0 || at === points.length - 1;
+  const isKept = (/** @type {unknown} */ _, /** @type {number} */ at) =>
+    at % step === 0 || at === points.length - 1;
   return { ...values, points: points.filter(isKept), pressures: pressures?.filter(isKept) };
 }
 

@@ -1,4 +1,4 @@
-import { mapOffset } from '../../index.js';
+import { mapOffset } from '../../model/merge/values.js';
 
 /**
  * Gives a field another text, and keeps the caret and the selection at their letters.

@@ -11,7 +11,8 @@ export function fileIn(text) {
   if (!head) return undefined;
   const utf8 = new TextEncoder().encode(text.slice(head.length));
   let binary = '';
-  for (let at = 0; at < utf8.length; at += 8192) binary += String.fromCharCode(...utf8.subarray(at, at + 8192));
+  for (let at = 0; at < utf8.length; at += 8192)
+    binary += String.fromCharCode(...utf8.subarray(at, at + 8192));
   binary = binary.replace(/%([\da-f]{2})/gi, (_, hex) => String.fromCharCode(parseInt(hex, 16)));
   try {
     if (/;base64$/i.test(parameters)) binary = atob(binary);

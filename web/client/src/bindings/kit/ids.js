@@ -19,6 +19,7 @@ export function toShapeId(id) {
  */
 export function hash(text) {
   let state = 0xcbf29ce484222325n;
-  for (const byte of encoder.encode(text)) state = BigInt.asUintN(64, (state ^ BigInt(byte)) * 0x100000001b3n);
+  for (const byte of encoder.encode(text))
+    state = BigInt.asUintN(64, (state ^ BigInt(byte)) * 0x100000001b3n);
   return state.toString(16).padStart(16, '0');
 }

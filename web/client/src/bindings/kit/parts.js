@@ -52,7 +52,10 @@ export function splitShape(id, shape) {
   const pieces = cut(JSON.stringify(moved));
   kept.overflow = pieces.length;
   /** @type {[string, Shape][]} */
-  const parts = partIds(id, kept).map((part, index) => [part, { type: 'shapesync:part', text: pieces[index] }]);
+  const parts = partIds(id, kept).map((part, index) => [
+    part,
+    { type: 'shapesync:part', text: pieces[index] },
+  ]);
   return [[id, kept], ...parts];
 }
 
@@ -92,7 +95,7 @@ export function contentOf(entries, meta) {
 /** @param {string} text */
 function cut(text) {
   const pieces = [];
-  for (let start = 0; start < text.length; ) {
+  for (let start = 0; start < text.length;) {
     const splitsPair = /[\uD800-\uDBFF]/.test(text.charAt(start + PIECE_UNITS - 1));
     const end = start + PIECE_UNITS - Number(splitsPair);
     pieces.push(text.slice(start, end));

@@ -1,4 +1,4 @@
-import { mergeValues } from '../../index.js';
+import { mergeValues } from '../../model/merge/values.js';
 
 const STEPS_KEPT = 50;
 
@@ -18,7 +18,7 @@ export class TextHistory {
    * @param {{before: string, after: string, isTyped: boolean}} change
    */
   own(id, { before, after, isTyped }) {
-    const { steps } = this.#texts.get(id) ?? { steps: [] };
+    const steps = this.#texts.get(id)?.steps ?? [];
     const meant = isTyped ? after : (steps.findLast(({ text }) => text === after)?.meant ?? after);
     if (!isTyped || this.#typedIn !== id) steps.push({ text: before, meant: before });
     this.#typedIn = isTyped ? id : undefined;

@@ -23,7 +23,8 @@ export function Cursors({ doc, name }) {
     if (!(flow instanceof HTMLElement)) return undefined;
     const listening = new AbortController();
     const options = { capture: true, signal: listening.signal };
-    const tell = (/** @type {number[] | null} */ cursor) => storeOf(doc).binding?.setPresence({ cursor, name });
+    const tell = (/** @type {number[] | null} */ cursor) =>
+      storeOf(doc).binding?.setPresence({ cursor, name });
     /** @param {PointerEvent} event */
     function onMove({ clientX, clientY }) {
       const { x, y } = screenToFlowPosition({ x: clientX, y: clientY }, { snapToGrid: false });

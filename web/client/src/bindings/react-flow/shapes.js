@@ -59,7 +59,8 @@ export function kindOf(id, { type, id: own, position, source, target }) {
 export function fromShape(kind, shape, old) {
   const { [`${kind}Type`]: type, ...stored } = shape;
   const local = Object.entries(old ?? {}).filter(([name, value]) => LOCAL.includes(name) || isCode(value));
-  const item = /** @type {Item} */ ({ ...stored, type, ...Object.fromEntries(local) });
+  /** @type {Item} */
+  const item = { ...stored, id: shape.id, type, ...Object.fromEntries(local) };
   if (type === undefined) delete item.type;
   const code = Object.entries(old?.data ?? {}).filter(([, value]) => isCode(value));
   if (code.length > 0 || (kind === 'node' && !isObject(item.data))) {

@@ -49,7 +49,11 @@ export class FlowStore {
   /** @param {LiveDocument} doc */
   constructor(doc) {
     this.#doc = doc;
-    for (const id of doc.order) this.#take(id, joinShape(id, (each) => doc.shape(each)));
+    for (const id of doc.order)
+      this.#take(
+        id,
+        joinShape(id, (each) => doc.shape(each)),
+      );
     this.#publish();
   }
 
@@ -171,7 +175,11 @@ export class FlowStore {
     }
     const old = this.#snapshot;
     const { nodes, edges } = drawable(items.node, items.edge);
-    const next = { nodes: kept(old.nodes, nodes), edges: kept(old.edges, edges), readOnly: isReadOnly(this.#doc) };
+    const next = {
+      nodes: kept(old.nodes, nodes),
+      edges: kept(old.edges, edges),
+      readOnly: isReadOnly(this.#doc),
+    };
     if (next.nodes === old.nodes && next.edges === old.edges && next.readOnly === old.readOnly) return;
     this.#snapshot = next;
     for (const listener of [...this.#listeners]) listener();
@@ -186,7 +194,8 @@ export class FlowStore {
 }
 
 /** @type {(old: Item[], now: Item[]) => Item[]} */
-const kept = (old, now) => (old.length === now.length && old.every((item, at) => item === now[at]) ? old : now);
+const kept = (old, now) =>
+  old.length === now.length && old.every((item, at) => item === now[at]) ? old : now;
 
 /** @type {WeakMap<LiveDocument, FlowStore>} */
 const stores = new WeakMap();

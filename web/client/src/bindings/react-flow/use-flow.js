@@ -24,7 +24,11 @@ const EDITABLE = { nodesDraggable: true, nodesConnectable: true, edgesReconnecta
  */
 export function useFlow(doc, { undoKeys = true, ...options } = {}) {
   const store = storeOf(doc);
-  const { nodes, edges, readOnly } = useSyncExternalStore(store.subscribe, store.getSnapshot, store.getSnapshot);
+  const { nodes, edges, readOnly } = useSyncExternalStore(
+    store.subscribe,
+    store.getSnapshot,
+    store.getSnapshot,
+  );
   const handlers = useMemo(() => handlersOf(store), [store]);
   useEffect(() => void Object.assign(store.options, options));
   useEffect(() => (undoKeys && !readOnly ? listenForUndo(doc) : undefined), [doc, undoKeys, readOnly]);
@@ -46,8 +50,10 @@ function handlersOf(store) {
   const applying = (changes, name) => (items) =>
     Array.isArray(changes) ? Reflect.get(xyflow, name)(changes, items) : changes.applyTo(items);
   return {
-    onNodesChange: (/** @type {any} */ changes) => store.change('node', applying(changes, 'applyNodeChanges')),
-    onEdgesChange: (/** @type {any} */ changes) => store.change('edge', applying(changes, 'applyEdgeChanges')),
+    onNodesChange: (/** @type {any} */ changes) =>
+      store.change('node', applying(changes, 'applyNodeChanges')),
+    onEdgesChange: (/** @type {any} */ changes) =>
+      store.change('edge', applying(changes, 'applyEdgeChanges')),
     /** @param {xyflow.Connection} connection */
     onConnect(connection) {
       store.change('edge', (edges) => {
@@ -78,7 +84,8 @@ function listenForUndo(doc) {
     const key = event.key?.toLowerCase();
     if (!(event.ctrlKey || event.metaKey) || event.altKey || (key !== 'z' && key !== 'y')) return;
     const [target] = event.composedPath();
-    const isTyping = target instanceof HTMLElement && (target.isContentEditable || target.matches('input, textarea'));
+    const isTyping =
+      target instanceof HTMLElement && (target.isContentEditable || target.matches('input, textarea'));
     if (isTyping || event.defaultPrevented) return;
     event.preventDefault();
     if (key === 'y' || event.shiftKey) doc.redo();

@@ -1,5 +1,5 @@
 import { useLayoutEffect, useRef, useState } from 'react';
-import { mergeValues } from '../../index.js';
+import { mergeValues } from '../../model/merge/values.js';
 import { replaceText } from '../kit/caret.js';
 
 /**

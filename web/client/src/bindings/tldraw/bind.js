@@ -3,7 +3,14 @@
  * @import {LiveDocument} from '../kit/types.js'
  */
 import { useEffect, useRef, useState } from 'react';
-import { atom, createTLStore, defaultBindingUtils, defaultShapeUtils, inlineBase64AssetStore, react } from 'tldraw';
+import {
+  atom,
+  createTLStore,
+  defaultBindingUtils,
+  defaultShapeUtils,
+  inlineBase64AssetStore,
+  react,
+} from 'tldraw';
 import { watchPeople } from '../kit/people.js';
 import { presenceOf, showPeople } from './presence.js';
 import { Session } from './session.js';
@@ -80,7 +87,9 @@ export function bindTldraw(doc, { name, onError = console.error, ...schema } = {
  * @returns {TLStore | TLStoreWithStatus} The `store` prop of `<Tldraw>`.
  */
 export function useTldrawStore(doc, options) {
-  const [bound, setBound] = useState(/** @type {{doc: LiveDocument, store: TLStore} | undefined} */ (undefined));
+  const [bound, setBound] = useState(
+    /** @type {{doc: LiveDocument, store: TLStore} | undefined} */ (undefined),
+  );
   const latest = useRef(options);
   useEffect(() => void (latest.current = options));
   useEffect(() => {
@@ -100,7 +109,9 @@ const LOADING = { status: 'loading' };
  */
 function withDefaultUtils({ shapeUtils = [], bindingUtils = [], ...rest }) {
   /** @type {(defaults: readonly {type: string}[], own: {type: string}[]) => any[]} */
-  const merged = (defaults, own) => [...new Map([...defaults, ...own].map((util) => [util.type, util])).values()];
+  const merged = (defaults, own) => [
+    ...new Map([...defaults, ...own].map((util) => [util.type, util])).values(),
+  ];
   return {
     ...rest,
     shapeUtils: merged(defaultShapeUtils, shapeUtils),

@@ -55,7 +55,10 @@ export class Mirror {
     const diffs = this.#epoch < 0 ? undefined : history.getDiffSince(this.#epoch);
     this.#epoch = history.lastChangedEpoch;
     // The history is of limited length.
-    if (!Array.isArray(diffs)) return new Set([...this.#seen.keys(), ...this.#store.allRecords().map(({ id }) => id)]);
-    return new Set(diffs.flatMap(({ added, updated, removed }) => [added, updated, removed].flatMap(Object.keys)));
+    if (!Array.isArray(diffs))
+      return new Set([...this.#seen.keys(), ...this.#store.allRecords().map(({ id }) => id)]);
+    return new Set(
+      diffs.flatMap(({ added, updated, removed }) => [added, updated, removed].flatMap(Object.keys)),
+    );
   }
 }

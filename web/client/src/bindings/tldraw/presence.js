@@ -23,7 +23,9 @@ export function presenceOf(editor) {
       screenBounds,
       brush,
       chatMessage: chatMessage.slice(0, 200),
-      scribbles: scribbles.slice(-2).map((each) => ({ ...each, points: each.points.slice(-SCRIBBLE_POINTS).map(rounded) })),
+      scribbles: scribbles
+        .slice(-2)
+        .map((each) => ({ ...each, points: each.points.slice(-SCRIBBLE_POINTS).map(rounded) })),
     },
   };
 }

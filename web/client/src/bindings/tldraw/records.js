@@ -66,12 +66,14 @@ export class Records {
   get(id) {
     const record = this.#stored.get(id);
     if (record?.typeName === 'binding') {
-      const isShape = (/** @type {string} */ end) => this.#stored.get(end)?.typeName === 'shape' && this.get(end);
+      const isShape = (/** @type {string} */ end) =>
+        this.#stored.get(end)?.typeName === 'shape' && this.get(end);
       return isShape(record.fromId) && isShape(record.toId) ? record : undefined;
     }
     if (record?.typeName !== 'shape') return record;
     const descent = ancestry(id, (each) => (this.pages.has(each) ? null : this.#stored.get(each)?.parentId));
-    if (descent === 'cut') return this.pages.size > 0 ? { ...record, parentId: [...this.pages].sort()[0] } : undefined;
+    if (descent === 'cut')
+      return this.pages.size > 0 ? { ...record, parentId: [...this.pages].sort()[0] } : undefined;
     return descent === 'rooted' ? record : undefined;
   }
 }

@@ -39,7 +39,9 @@ export class Schema {
     const store = Object.fromEntries(records.map((record) => [record.id, record]));
     const result = this.#store.schema.migrateStoreSnapshot({ schema, store });
     if (result.type === 'error') return void (this.isNewer = true);
-    this.migrated = new Map(Object.values(result.value).map((record) => [toShapeId(record.id), toShape(record)]));
+    this.migrated = new Map(
+      Object.values(result.value).map((record) => [toShapeId(record.id), toShape(record)]),
+    );
   }
 
   /**
@@ -50,7 +52,11 @@ export class Schema {
     const { migrated } = this;
     if (!migrated) return [];
     const stored = this.#stored();
-    return [...new Set([...stored.keys(), ...migrated.keys()])].map((id) => [id, stored.get(id), migrated.get(id)]);
+    return [...new Set([...stored.keys(), ...migrated.keys()])].map((id) => [
+      id,
+      stored.get(id),
+      migrated.get(id),
+    ]);
   }
 
   /**

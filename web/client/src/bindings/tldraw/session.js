@@ -107,11 +107,15 @@ export class Session {
     const wasBehind = this.#schema.migrated !== undefined;
     if (document || wasBehind) this.#readSchema();
     const { migrated } = this.#schema;
-    const ids = migrated || wasBehind ? [...shapes, ...this.#records.shapeIds, ...(migrated?.keys() ?? [])] : shapes;
-    const affected = this.#records.update(ids, (id) => (migrated ? migrated.get(id) : this.binding.shape(id)));
+    const ids =
+      migrated || wasBehind ? [...shapes, ...this.#records.shapeIds, ...(migrated?.keys() ?? [])] : shapes;
+    const affected = this.#records.update(ids, (id) =>
+      migrated ? migrated.get(id) : this.binding.shape(id),
+    );
     // The page that tldraw made for an empty store goes once the document has its own.
     if (this.#records.pages.size > 0) {
-      for (const id of this.#store.query.ids('page').get()) if (!this.#records.pages.has(id)) affected.add(id);
+      for (const id of this.#store.query.ids('page').get())
+        if (!this.#records.pages.has(id)) affected.add(id);
     }
     /** @type {{put: any[], remove: any[]}} */
     const { put, remove } = { put: [], remove: [] };
@@ -134,7 +138,8 @@ export class Session {
     const wasNewer = this.#schema.isNewer;
     this.#schema.update();
     const { isNewer } = this.#schema;
-    if (isNewer && !wasNewer) this.#onError(new Error('This drawing needs a newer tldraw, so it is read-only.'));
+    if (isNewer && !wasNewer)
+      this.#onError(new Error('This drawing needs a newer tldraw, so it is read-only.'));
     this.#mode.set(isNewer || this.binding.readOnly ? 'readonly' : 'readwrite');
   }
 

@@ -83,7 +83,10 @@ function plainText(richText) {
   for (const paragraph of richText.content) {
     /** @type {JsonObject[]} */
     const runs = paragraph?.content ?? [];
-    if (!isBare(paragraph, 'paragraph') || !runs.every((run) => isBare(run, 'text') && !run.text.includes('\n'))) {
+    if (
+      !isBare(paragraph, 'paragraph') ||
+      !runs.every((run) => isBare(run, 'text') && !run.text.includes('\n'))
+    ) {
       return undefined;
     }
     lines.push(runs.map(({ text }) => text).join(''));

@@ -1,5 +1,5 @@
 /** @import {Editor} from 'tldraw' */
-import { mapOffset } from '../../index.js';
+import { mapOffset } from '../../model/merge/values.js';
 import { richTextOf } from './shapes.js';
 
 /**
@@ -19,6 +19,11 @@ export function replaceTypedText(editor, before, after) {
     // Each paragraph has a position at both ends, where the text has one line break between two.
     return offset + after.slice(0, offset).split('\n').length;
   });
-  field.chain().setMeta('addToHistory', false).setContent(richTextOf(after)).setTextSelection({ from, to }).run();
+  field
+    .chain()
+    .setMeta('addToHistory', false)
+    .setContent(richTextOf(after))
+    .setTextSelection({ from, to })
+    .run();
   return true;
 }
