@@ -3,11 +3,14 @@
 use std::sync::Arc;
 
 use axum::extract::FromRef;
+use futures::{StreamExt, TryStreamExt, stream};
 use shapesync_editing::{Editing, Writer};
 use shapesync_identity::Authenticator;
-use shapesync_model::{Caller, Decision, Document, Problem, Result, Role};
+use shapesync_model::{Caller, Decision, Document, Op, Problem, Result, Role};
 use shapesync_runtime::{Error, Invoker, SdkConfig, now, settings};
 use shapesync_store::{Committed, Documents};
+
+const CONCURRENT_HINTS: usize = 16;
 
 /// Cloned for each request and each route, so it is one pointer.
 #[derive(Clone)]
@@ -83,5 +86,26 @@ impl App {
         decide: impl Fn(&Document) -> Result<Decision>,
     ) -> Result<Committed> {
         self.editing.commit(Writer::new(caller, id), decide).await
+    }
+
+    /// Commits a change that gives access.
+    pub async fn grant(
+        &self,
+        id: &str,
+        caller: &Caller,
+        decide: impl Fn(&Document) -> Result<Decision>,
+    ) -> Result<Committed> {
+        let decision = decide(&*self.documents.read(id).await?)?;
+        if let Decision::Write(edit) = decision {
+            self.hint_grantees(id, &edit.ops).await?;
+        }
+        self.commit(id, caller, decide).await
+    }
+
+    /// Comes before `ops` are committed, so that no list is ever missing the document.
+    pub async fn hint_grantees(&self, id: &str, ops: &[Op]) -> Result<()> {
+        let grantees: Vec<_> = ops.iter().filter_map(Op::grantee).collect();
+        let hint = |grantee: String| async move { self.documents.hint(&grantee, id, now()).await };
+        stream::iter(grantees).map(hint).buffer_unordered(CONCURRENT_HINTS).try_collect().await
     }
 }

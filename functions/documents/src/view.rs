@@ -5,7 +5,9 @@ use axum::http::{HeaderMap, HeaderName, StatusCode};
 use axum::response::{IntoResponse, Response};
 use serde::{Serialize, Serializer};
 use shapesync_http::{Json, is_cached};
-use shapesync_model::{Asset, Attachments, Document, Header, OneOrMany, Raw, Role, Shapes, Timestamp};
+use shapesync_model::{
+    Asset, Attachments, Document, Header, OneOrMany, Raw, Role, Shapes, Thread, Timestamp,
+};
 use utoipa::ToSchema;
 
 /// A document without its shapes.
@@ -38,18 +40,21 @@ impl<'a> Summary<'a> {
 #[schema(as = Document)]
 pub struct DocumentView<'a> {
     #[serde(flatten)]
-    summary: Summary<'a>,
+    pub summary: Summary<'a>,
     #[serde(serialize_with = "as_map")]
     #[schema(value_type = HashMap<String, Object>)]
-    shapes: &'a Shapes,
+    pub shapes: &'a Shapes,
     /// From back to front.
-    order: Vec<&'a str>,
+    pub order: Vec<&'a str>,
+    /// Only when they are asked for. Oldest first.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub threads: Option<Vec<Thread>>,
 }
 
 impl<'a> DocumentView<'a> {
     pub fn new(document: &'a Document, role: Role) -> Self {
         let summary = Summary::new(&document.header, document.version, document.updated_at, role);
-        Self { summary, shapes: &document.shapes, order: document.shapes.order() }
+        Self { summary, shapes: &document.shapes, order: document.shapes.order(), threads: None }
     }
 }
 

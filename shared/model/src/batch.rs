@@ -1,8 +1,9 @@
 //! Decides what a client's batch of ops does to a document.
 
+use crate::comments::Author;
 use crate::draft::{Blame, Draft};
 use crate::op_reader::{self, in_op};
-use crate::{Caller, Code, Document, Edit, Op, Problem, Result, Role, Skipped, Timestamp, id};
+use crate::{Caller, Code, Document, Edit, Op, Problem, Result, Role, SkipReason, Skipped, Timestamp, id};
 
 #[derive(Debug, PartialEq)]
 pub enum Decision {
@@ -45,6 +46,10 @@ impl Origin {
         }
     }
 
+    pub(crate) fn is_numbered(&self) -> bool {
+        self.mutation_id.is_some()
+    }
+
     pub(crate) fn sign(&self, edit: Edit) -> Edit {
         Edit { client_id: self.client_id.clone(), mutation_id: self.mutation_id, ..edit }
     }
@@ -63,8 +68,19 @@ impl Batch {
         Ok(Self { ops: op_reader::read_all(ops)?, origin, if_version })
     }
 
+    /// The ops that a route made of one request, whose body has the same fields as they do.
+    pub fn of(ops: Vec<Op>, origin: Origin) -> Result<Self> {
+        ops.iter().try_for_each(op_reader::check)?;
+        Ok(Self { ops, origin, if_version: None })
+    }
+
+    fn needed_role(&self) -> Role {
+        let only_comments = !self.ops.is_empty() && self.ops.iter().all(|op| op.thread().is_some());
+        if only_comments { Role::Commenter } else { Role::Editor }
+    }
+
     pub fn decide(&self, document: &Document, caller: &Caller, now: Timestamp) -> Result<Decision> {
-        document.authorize(caller, Role::Editor, now)?;
+        let role = document.authorize(caller, self.needed_role(), now)?;
         if let Some(repeat) = self.origin.repeat(document, caller) {
             return Ok(repeat);
         }
@@ -72,20 +88,46 @@ impl Batch {
             let detail = format!("the document is at version {}, not {expected}", document.version);
             return Err(Problem::new(Code::VERSION_CONFLICT, detail));
         }
-        let skipped = try_out(document, &self.ops, &in_op)?;
+        let (ops, skipped) = try_out(document, Author::asking(caller, role), self.ops.clone(), &in_op)?;
         // A numbered batch is recorded even when it does nothing, or its repeat might do something.
-        if skipped.len() == self.ops.len() && self.origin.mutation_id.is_none() {
+        if ops.is_empty() && !self.origin.is_numbered() {
             return Ok(Decision::Unchanged { skipped });
         }
-        let was_applied = |index: &usize| skipped.binary_search_by_key(index, |skip| skip.index).is_err();
-        let ops = (0..self.ops.len()).filter(was_applied).map(|index| self.ops[index].clone()).collect();
         Ok(Decision::Write(self.origin.sign(Edit { skipped, ..Edit::by(caller, ops) })))
+    }
+
+    /// For a batch that stands for one request: nothing is skipped, and no problem points into `ops`.
+    pub fn decide_whole(
+        &self,
+        document: &Document,
+        caller: &Caller,
+        now: Timestamp,
+        refusal: fn(SkipReason) -> Problem,
+    ) -> Result<Decision> {
+        let decision = self.decide(document, caller, now).map_err(|mut problem| {
+            problem.pointer = None;
+            problem
+        })?;
+        match &decision {
+            Decision::Write(Edit { skipped, .. }) | Decision::Unchanged { skipped }
+                if !skipped.is_empty() =>
+            {
+                Err(refusal(skipped[0].reason))
+            }
+            _ => Ok(decision),
+        }
     }
 }
 
-/// Checks that the document would be valid after `ops`, and gives those that would be skipped.
-pub(crate) fn try_out(document: &Document, ops: &[Op], blame: Blame) -> Result<Vec<Skipped>> {
-    let mut draft = Draft::over(document);
+/// Checks that the document would be valid after `ops`, and gives them as the log would hold them,
+/// and those that would be skipped.
+fn try_out(
+    document: &Document,
+    author: Author,
+    mut ops: Vec<Op>,
+    blame: Blame,
+) -> Result<(Vec<Op>, Vec<Skipped>)> {
+    let mut draft = Draft::over(document, author);
     let mut skipped = Vec::new();
     for (index, op) in ops.iter().enumerate() {
         if let Some(reason) = draft.stage(index, op).map_err(|problem| blame(index, problem))? {
@@ -93,7 +135,16 @@ pub(crate) fn try_out(document: &Document, ops: &[Op], blame: Blame) -> Result<V
         }
     }
     draft.check(blame)?;
-    Ok(skipped)
+    for (index, results) in draft.into_merged() {
+        if let Op::Update { patch, .. } | Op::Document { patch } = &mut ops[index] {
+            patch.set.extend(results);
+            patch.from = Default::default();
+        }
+    }
+    let is_applied = |index: &usize| skipped.binary_search_by_key(index, |skip| skip.index).is_err();
+    let applied =
+        ops.into_iter().enumerate().filter(|(index, _)| is_applied(index)).map(|(_, op)| op).collect();
+    Ok((applied, skipped))
 }
 
 /// The edit made of ops that the server derived from a request, where no op's index would mean anything.
@@ -102,7 +153,8 @@ pub(crate) fn derived(document: &Document, caller: &Caller, ops: Vec<Op>) -> Res
         problem.pointer = problem.pointer.and_then(|pointer| pointer.strip_prefix("/set").map(str::to_owned));
         problem
     };
-    match try_out(document, &ops, &without_index)?.first() {
+    let (ops, skipped) = try_out(document, Author::asking(caller, Role::Editor), ops, &without_index)?;
+    match skipped.first() {
         Some(skip) => Err(Problem::internal(format!("derived op {} does not apply", skip.index))),
         None => Ok(Edit::by(caller, ops)),
     }

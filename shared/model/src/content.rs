@@ -1,6 +1,10 @@
 //! What a new document starts with, or what a form adds to one.
 
+use indexmap::IndexMap;
+
 use crate::batch::derived;
+use crate::limits::{self, LIST_ENTRIES};
+use crate::sharing::check_user_id;
 use crate::tree::{self, is_object, unquote};
 use crate::{Attachments, Caller, Decision, Document, Edit, Op, Patch, Problem, Raw, Result, Role};
 use crate::{ShapeMap, Timestamp, id, json};
@@ -11,6 +15,9 @@ pub struct Content {
     pub meta: Option<Raw>,
     pub shapes: ShapeMap,
     pub attachments: Attachments,
+    /// Whom a new document is shared with, besides its creator.
+    pub members: IndexMap<String, Role>,
+    pub groups: IndexMap<String, Role>,
 }
 
 impl Content {
@@ -21,6 +28,7 @@ impl Content {
             meta: Some(document.header.meta.clone()),
             shapes: ShapeMap::from(&document.shapes),
             attachments: document.header.attachments.clone(),
+            ..Self::default()
         }
     }
 
@@ -29,7 +37,29 @@ impl Content {
         caller.require_user()?;
         let mut patch = self.title_patch()?;
         patch.set.extend(self.meta.clone().map(|meta| ("meta".to_owned(), meta)));
-        derived(document, caller, self.ops(patch)?)
+        let mut ops = self.ops(patch)?;
+        ops.extend(self.sharing_ops(caller)?);
+        derived(document, caller, ops)
+    }
+
+    /// The creator is an owner whatever `members` says.
+    pub fn sharing_ops(&self, creator: &Caller) -> Result<Vec<Op>> {
+        let others: Vec<_> = self.members.iter().filter(|(user, _)| **user != creator.id).collect();
+        let members = others.len() + usize::from(!creator.is_service());
+        limits::check("members of a document", members, LIST_ENTRIES)
+            .map_err(|problem| problem.at("/members"))?;
+        limits::check("groups of a document", self.groups.len(), LIST_ENTRIES)
+            .map_err(|problem| problem.at("/groups"))?;
+        let mut ops = Vec::new();
+        for (user, &role) in others {
+            check_user_id(user).map_err(|problem| problem.at(json::pointer(user)).at("/members"))?;
+            ops.push(Op::Member { user: user.clone(), role: Some(role) });
+        }
+        for (name, &role) in &self.groups {
+            id::check_name(name).map_err(|problem| problem.at(json::pointer(name)).at("/groups"))?;
+            ops.push(Op::Group { name: name.clone(), role: Some(role) });
+        }
+        Ok(ops)
     }
 
     /// Adds it to a document, whose other attachments and `meta` keys stay.
@@ -52,7 +82,7 @@ impl Content {
         let title = self.title.as_ref().map(Raw::of).transpose()?;
         Ok(Patch {
             set: title.map(|title| ("title".to_owned(), title)).into_iter().collect(),
-            unset: Vec::new(),
+            ..Patch::default()
         })
     }
 

@@ -5,10 +5,11 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
+use crate::comments::Author;
 use crate::draft::Draft;
 use crate::limits::ACTIVITY_PERIOD;
 use crate::receipts::Receipts;
-use crate::{Caller, Change, Credential, Header, Op, Problem, Result, Role, Shapes, Timestamp};
+use crate::{Caller, Change, Credential, Header, Op, Problem, Result, Role, Shapes, Threads, Timestamp};
 
 /// Its serialised form is the snapshot, and so part of the storage format.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -25,6 +26,11 @@ pub struct Document {
     pub member_names: BTreeMap<String, String>,
     pub(crate) receipts: Receipts,
     pub shapes: Shapes,
+    #[serde(default, skip_serializing_if = "Threads::is_empty")]
+    pub threads: Threads,
+    /// The version in which each erased user was last erased.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub(crate) erased: BTreeMap<String, u64>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, ToSchema)]
@@ -49,6 +55,8 @@ impl Document {
             member_names: BTreeMap::new(),
             receipts: Receipts::default(),
             shapes: Shapes::default(),
+            threads: Threads::default(),
+            erased: BTreeMap::new(),
         }
     }
 
@@ -58,17 +66,21 @@ impl Document {
 
     /// The caller's role, if it is at least `needed`. A document in the trash is hidden from all.
     pub fn authorize(&self, caller: &Caller, needed: Role, now: Timestamp) -> Result<Role> {
-        self.header.access.authorize(self.id(), caller, needed, now)
+        let role = self.header.role_of(caller, now)?;
+        if self.header.access.trashed_at.is_some() {
+            return Err(Problem::no_document());
+        }
+        role.reaching(needed)
     }
 
-    /// The user who answers for what the caller stores: the caller, or whoever made the caller's link.
-    pub fn account_of<'a>(&'a self, caller: &'a Caller) -> &'a str {
-        match &caller.credential {
-            Credential::Link { id, .. } => {
-                self.header.access.links.get(id).map_or(&caller.id, |link| &link.created_by)
-            }
-            _ => &caller.id,
-        }
+    /// Who answers for what the caller stores. For a link that is its maker while they are an owner, then
+    /// another owner, and the document itself if no member is one.
+    pub fn account_of(&self, caller: &Caller) -> String {
+        let Credential::Link { id, .. } = &caller.credential else { return caller.id.clone() };
+        let access = &self.header.access;
+        let maker = access.links.get(id).map(|link| link.created_by.as_str());
+        let owner = access.owners().find(|&owner| Some(owner) == maker).or_else(|| access.owners().next());
+        owner.map_or_else(|| format!("document:{}", self.id()), str::to_owned)
     }
 
     pub fn require_version(&self, version: u64) -> Result<()> {
@@ -85,9 +97,10 @@ impl Document {
         const ASSET: usize = 1500;
         let Header { title, meta, attachments, access, .. } = &self.header;
         let assets: usize = attachments.values().map(|assets| assets.as_slice().len()).sum();
-        let entries =
-            access.members.len() + access.links.len() + self.named_versions.len() + self.receipts.len();
-        let text = self.shapes.bytes() + title.len() + meta.get().len();
+        let grants =
+            access.members.len() + access.links.len() + access.groups.len() + access.invitations.len();
+        let entries = grants + self.named_versions.len() + self.receipts.len();
+        let text = self.shapes.bytes() + self.threads.bytes() + title.len() + meta.get().len();
         size_of::<Self>() + text + self.shapes.len() * SHAPE + entries * ENTRY + assets * ASSET
     }
 
@@ -97,7 +110,7 @@ impl Document {
         if change.version != self.version + 1 {
             return Err(misfit());
         }
-        let mut draft = Draft::over(self);
+        let mut draft = Draft::over(self, Author::of(change));
         for (index, op) in change.edit.ops.iter().enumerate() {
             if !matches!(draft.stage(index, op), Ok(None)) {
                 return Err(misfit());
@@ -105,6 +118,10 @@ impl Document {
         }
         let rewritten = draft.finish().map_err(|_| misfit())?;
 
+        if change.version == 1 && !change.edit.author.starts_with(Caller::SERVICE_PREFIX) {
+            self.header.access.members.insert(change.edit.author.clone(), Role::Owner);
+        }
+        self.threads.take_in(rewritten.threads);
         change.edit.ops.iter().for_each(|op| self.apply_structure(op, change));
         rewritten.shapes.into_iter().for_each(|(id, shape)| self.shapes.replace(&id, shape));
         if let Some(description) = rewritten.description {
@@ -132,6 +149,11 @@ impl Document {
                     at: change.at,
                 });
             }
+            Op::Erase { user, .. } => {
+                self.forget(user);
+                self.erased.insert(user.clone(), change.version);
+                self.header.apply(op, change);
+            }
             _ => self.header.apply(op, change),
         }
     }
@@ -140,7 +162,6 @@ impl Document {
         let Change { version, at, ref edit } = *change;
         if version == 1 {
             self.header.created_at = at;
-            self.header.access.members.insert(edit.author.clone(), Role::Owner);
         }
         if version == 1 || edit.changes_header() {
             self.header.changed_in = version;

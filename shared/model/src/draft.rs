@@ -2,8 +2,10 @@
 
 use indexmap::IndexMap;
 
+use crate::comments::{Author, Discussion, Touched};
 use crate::header::Description;
 use crate::limits::{self, DOCUMENT_BYTES, DOCUMENT_SHAPES, LIST_ENTRIES};
+use crate::merge::Budget;
 use crate::shapes::bytes_of;
 use crate::tree::{Tree, quote};
 use crate::{Document, Op, Patch, Problem, Raw, Result, SkipReason, shape};
@@ -16,7 +18,18 @@ pub(crate) struct Draft<'a> {
     shapes: IndexMap<&'a str, Staged<'a>>,
     description: Option<Patched<'a>>,
     attached: IndexMap<&'a str, usize>,
+    discussion: Discussion<'a>,
+    merges: Merges,
 }
+
+/// The merging that a batch has done.
+struct Merges {
+    budget: Budget,
+    results: Vec<Merged>,
+}
+
+/// What a merge put in place of values in the `set` of the op at an index.
+pub(crate) type Merged = (usize, Vec<(String, Raw)>);
 
 enum Staged<'a> {
     Created(&'a Raw),
@@ -34,11 +47,19 @@ struct Patched<'a> {
 pub(crate) struct Rewritten {
     pub shapes: Vec<(String, Raw)>,
     pub description: Option<Description>,
+    pub threads: Touched,
 }
 
 impl<'a> Draft<'a> {
-    pub fn over(document: &'a Document) -> Self {
-        Self { document, shapes: IndexMap::new(), description: None, attached: IndexMap::new() }
+    pub fn over(document: &'a Document, author: Author<'a>) -> Self {
+        Self {
+            document,
+            shapes: IndexMap::new(),
+            description: None,
+            attached: IndexMap::new(),
+            discussion: Discussion::over(&document.threads, author),
+            merges: Merges { budget: Budget::of_batch(), results: Vec::new() },
+        }
     }
 
     /// Takes the op in, or says why it is skipped.
@@ -64,7 +85,7 @@ impl<'a> Draft<'a> {
                 self.attached
                     .insert(name, attachment.as_ref().map_or(0, |assets| assets.as_slice().len().max(1)));
             }
-            _ => {}
+            _ => return self.discussion.stage(index, op),
         }
         Ok(None)
     }
@@ -83,7 +104,7 @@ impl<'a> Draft<'a> {
             *staged = Staged::Updated(Patched { tree: Tree::Unparsed(shape.get()), patches: Vec::new() });
         }
         match staged {
-            Staged::Updated(patched) => patched.apply(index, patch),
+            Staged::Updated(patched) => patched.apply(index, patch, &mut self.merges),
             _ => Ok(()),
         }
     }
@@ -95,7 +116,7 @@ impl<'a> Draft<'a> {
             let meta = (quote("meta"), Some(Tree::Unparsed(header.meta.get())));
             Patched { tree: Tree::Object([title, meta].into()), patches: Vec::new() }
         };
-        self.description.get_or_insert_with(stored).apply(index, patch)
+        self.description.get_or_insert_with(stored).apply(index, patch, &mut self.merges)
     }
 
     /// Checks what the ops leave behind. A new shape was checked when its op was read.
@@ -122,6 +143,7 @@ impl<'a> Draft<'a> {
             let checked = Description::read(&patched.tree).and_then(|description| description.check());
             checked.map_err(|problem| patched.blame(problem, blame))?;
         }
+        self.discussion.check()?;
         self.check_attachments()
     }
 
@@ -136,6 +158,10 @@ impl<'a> Draft<'a> {
         limits::check("files attached to a document", counts.sum(), LIST_ENTRIES)
     }
 
+    pub fn into_merged(self) -> Vec<Merged> {
+        self.merges.results
+    }
+
     pub fn finish(self) -> Result<Rewritten> {
         let mut shapes = Vec::new();
         for (id, staged) in self.shapes {
@@ -144,14 +170,16 @@ impl<'a> Draft<'a> {
             }
         }
         let description = self.description.map(|patched| Description::read(&patched.tree)).transpose()?;
-        Ok(Rewritten { shapes, description })
+        Ok(Rewritten { shapes, description, threads: self.discussion.finish() })
     }
 }
 
 impl<'a> Patched<'a> {
-    fn apply(&mut self, index: usize, patch: &'a Patch) -> Result<()> {
+    fn apply(&mut self, index: usize, patch: &'a Patch, merges: &mut Merges) -> Result<()> {
         self.patches.push((index, patch));
-        patch.apply(&mut self.tree)
+        let results = patch.apply(&mut self.tree, &mut merges.budget)?;
+        merges.results.extend((!patch.from.is_empty()).then_some((index, results)));
+        Ok(())
     }
 
     /// Turns a problem with a property into one with the last op that wrote it, or else the last op.

@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::limits::{self, SHAPE_BYTES, SHAPE_DEPTH};
 use crate::tree::{self, Tree, is_object, quote, unquote};
-use crate::{Access, Attachments, Caller, Change, Link, Op, Problem, Raw, Result, Role, Timestamp, json};
+use crate::{Access, Attachments, Caller, Change, Op, Problem, Raw, Result, Role, Timestamp, json};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "camelCase")]
@@ -40,7 +40,9 @@ impl Header {
 
     /// The caller's role, whether or not the document is in the trash.
     pub fn role_of(&self, caller: &Caller, now: Timestamp) -> Result<Role> {
-        self.access.role_of(&self.id, caller, now)
+        let role = self.access.role_of(&self.id, caller, now)?;
+        // A service key or a minted token has its role whether or not the document exists.
+        if self.changed_in == 0 { Err(Problem::no_document()) } else { Ok(role) }
     }
 
     /// The title and `meta` as the object that a `document` op is applied to.
@@ -50,7 +52,6 @@ impl Header {
 
     /// Applies the ops that need no draft.
     pub(crate) fn apply(&mut self, op: &Op, change: &Change) {
-        let access = &mut self.access;
         match op {
             Op::Attach { name, attachment: Some(assets), .. } => {
                 self.attachments.insert(name.clone(), (**assets).clone());
@@ -58,23 +59,7 @@ impl Header {
             Op::Attach { name, attachment: None, .. } => {
                 self.attachments.shift_remove(name);
             }
-            Op::Member { user, role: Some(role) } => {
-                access.members.insert(user.clone(), *role);
-            }
-            Op::Member { user, role: None } => {
-                access.members.shift_remove(user);
-            }
-            Op::Link { id, role, expires_at } => {
-                access.links.retain(|other, link| other != id && link.is_live(change.at));
-                if let Some(role) = *role {
-                    let (created_by, created_at) = (change.edit.author.clone(), change.at);
-                    let link = Link { id: id.clone(), role, created_by, created_at, expires_at: *expires_at };
-                    access.links.insert(id.clone(), link);
-                }
-            }
-            Op::Trash => access.trashed_at = Some(change.at),
-            Op::Restore => access.trashed_at = None,
-            _ => {}
+            _ => self.access.apply(op, change),
         }
     }
 }

@@ -81,6 +81,47 @@ pub fn depth(json: &str) -> usize {
     deepest
 }
 
+/// Refuses valid JSON that holds a number such as `1e999`, which every reader would take for infinity.
+pub fn check_finite(json: &str) -> Result<()> {
+    let mut start = None;
+    for (index, (byte, quoted)) in marked(json).chain([(b',', false)]).enumerate() {
+        match (start, byte) {
+            (None, b'0'..=b'9') if !quoted => start = Some(index),
+            (Some(_), b'0'..=b'9' | b'.' | b'e' | b'E' | b'+' | b'-') | (None, _) => {}
+            (Some(first), _) if is_finite(&json[first..index]) => start = None,
+            (Some(first), _) => {
+                let detail = format!("a number must be finite, unlike {:.40}", &json[first..index]);
+                return Err(Problem::invalid(detail).at(pointer_to(&json[..first])));
+            }
+        }
+    }
+    Ok(())
+}
+
+fn is_finite(number: &str) -> bool {
+    let is_plain = number.len() <= f64::MAX_10_EXP as usize && !number.bytes().any(|byte| byte >= b'E');
+    is_plain || number.parse().is_ok_and(f64::is_finite)
+}
+
+/// The pointer of the value that follows `start`, which is the beginning of some JSON.
+fn pointer_to(start: &str) -> String {
+    // For each open container: how many members came before, and the key if it is an object.
+    let mut open: Vec<(usize, Option<&str>)> = Vec::new();
+    let mut member = 0;
+    for (index, (byte, _)) in marked(start).enumerate().filter(|(_, (_, quoted))| !quoted) {
+        match (byte, open.last_mut()) {
+            (b'{' | b'[', _) => open.push((0, None)),
+            (b'}' | b']', _) => drop(open.pop()),
+            (b',', Some((count, _))) => *count += 1,
+            (b':', Some((_, key))) => *key = Some(start[member..index].trim()),
+            _ => continue,
+        }
+        member = index + 1;
+    }
+    let name = |key| serde_json::from_str::<String>(key).unwrap_or_default();
+    open.into_iter().map(|(count, key)| pointer(&key.map_or_else(|| count.to_string(), name))).collect()
+}
+
 /// Reads a body or a file, in any encoding that [`text::decode`] knows.
 pub fn parse_bytes<T: DeserializeOwned>(bytes: &[u8]) -> Result<T> {
     parse(&text::decode(bytes)?)

@@ -16,12 +16,22 @@ pub const SHAPE_BYTES: usize = 256 * KB;
 pub const SHAPE_DEPTH: usize = 32;
 pub const REQUEST_BYTES: usize = 4 * MB;
 pub const REQUEST_OPS: usize = 20_000;
+/// That one whole-map save names.
+pub const MERGED_PROPERTIES: usize = 100;
 pub const SOCKET_MESSAGE_BYTES: usize = 32 * KB;
 pub const PRESENCE_BYTES: usize = 8 * KB;
 pub const ID_CHARS: usize = 128;
 pub const NAME_CHARS: usize = 200;
-/// Of each of these in one document: members, live links, named versions and attached files.
+/// Of each of these in one document: members, groups, invitations, live links, named versions and attached files.
 pub const LIST_ENTRIES: usize = 1000;
+pub const EMAIL_BYTES: usize = 254;
+
+pub const DOCUMENT_THREADS: usize = 10_000;
+pub const DOCUMENT_COMMENT_BYTES: usize = 16 * MB;
+pub const THREAD_COMMENTS: usize = 1000;
+pub const THREAD_META_BYTES: usize = 8 * KB;
+pub const COMMENT_CHARS: usize = 10_000;
+pub const COMMENT_MENTIONS: usize = 100;
 
 /// How long a deleted document can be restored.
 pub const TRASH_LIFE: Duration = DAY.saturating_mul(30);

@@ -5,6 +5,7 @@ use serde::Serialize;
 use utoipa::ToSchema;
 
 use crate::limits::{self, SHAPE_BYTES, SHAPE_DEPTH};
+use crate::merge::{self, Budget};
 use crate::tree::Tree;
 use crate::{Problem, Raw, Result, json};
 
@@ -15,6 +16,10 @@ pub struct Patch {
     pub set: IndexMap<String, Raw>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub unset: Vec<String>,
+    /// For keys of `set`, the value that the writer started from. If another is stored by now, a string or
+    /// a list is merged three ways. The log holds the result in `set`, and no `from`.
+    #[serde(default, skip_serializing_if = "IndexMap::is_empty")]
+    pub from: IndexMap<String, Raw>,
 }
 
 impl Patch {
@@ -27,17 +32,51 @@ impl Patch {
         for (key, value) in &self.set {
             check_assignment(key, value).map_err(|problem| problem.at(set_pointer(key)))?;
         }
+        for (key, value) in &self.from {
+            let stray = || Problem::invalid("\"from\" has only keys that \"set\" has, spelt the same");
+            let checked =
+                if self.set.contains_key(key) { check_assignment(key, value) } else { Err(stray()) };
+            checked.map_err(|problem| problem.at(format!("/from{}", json::pointer(key))))?;
+        }
         for (index, key) in self.unset.iter().enumerate() {
             path(key).map_err(|problem| problem.at(format!("/unset/{index}")))?;
         }
         Ok(())
     }
 
-    pub(crate) fn apply<'a>(&'a self, tree: &mut Tree<'a>) -> Result<()> {
+    /// Gives the values that a merge put in place of those in `set`.
+    pub(crate) fn apply<'a>(
+        &'a self,
+        tree: &mut Tree<'a>,
+        budget: &mut Budget,
+    ) -> Result<Vec<(String, Raw)>> {
+        let mut merged = Vec::new();
         for (key, value) in &self.set {
-            tree.set(&path(key)?, value.get()).map_err(|problem| problem.at(set_pointer(key)))?;
+            let result =
+                self.assign(key, value, tree, budget).map_err(|problem| problem.at(set_pointer(key)))?;
+            merged.extend(result.map(|result| (key.clone(), result)));
         }
-        self.unset.iter().try_for_each(|key| tree.unset(&path(key)?))
+        self.unset.iter().try_for_each(|key| tree.unset(&path(key)?))?;
+        Ok(merged)
+    }
+
+    fn assign<'a>(
+        &self,
+        key: &str,
+        value: &'a Raw,
+        tree: &mut Tree<'a>,
+        budget: &mut Budget,
+    ) -> Result<Option<Raw>> {
+        let slot = tree.slot(&path(key)?)?;
+        let merged = match self.from.get(key).and_then(|base| Some((base, slot.leaf()?))) {
+            Some((base, stored)) => merge::values(base.get(), &stored, value.get(), budget)?,
+            None => None,
+        };
+        merged.iter().try_for_each(|merged| {
+            limits::check("bytes in a merged value", merged.get().len(), SHAPE_BYTES)
+        })?;
+        *slot = merged.clone().map_or(Tree::Unparsed(value.get()), Tree::Merged);
+        Ok(merged)
     }
 
     /// Where this patch writes the property that `pointer` names, as a pointer into the op.
@@ -54,11 +93,12 @@ fn set_pointer(key: &str) -> String {
 
 fn check_assignment(key: &str, value: &Raw) -> Result<()> {
     limits::check("bytes in a value", value.get().len(), SHAPE_BYTES)?;
-    limits::check("levels of nesting", path(key)?.len() + json::depth(value.get()), SHAPE_DEPTH)
+    limits::check("levels of nesting", path(key)?.len() + json::depth(value.get()), SHAPE_DEPTH)?;
+    json::check_finite(value.get())
 }
 
 /// The names that `key` leads through; at least one.
-fn path(key: &str) -> Result<Vec<String>> {
+pub(crate) fn path(key: &str) -> Result<Vec<String>> {
     let Some(pointer) = key.strip_prefix('/') else { return Ok(vec![key.to_owned()]) };
     limits::check("levels of nesting", pointer.split('/').count(), SHAPE_DEPTH)?;
     if !pointer.split('~').skip(1).all(|escape| escape.starts_with(['0', '1'])) {

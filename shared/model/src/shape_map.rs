@@ -3,7 +3,7 @@
 use indexmap::IndexMap;
 
 use crate::limits::{self, DOCUMENT_SHAPES};
-use crate::{Problem, Raw, Result, id, json, shape};
+use crate::{Problem, Raw, Result, Shapes, id, json, shape};
 
 /// Valid shapes by id, from back to front.
 #[derive(Clone, Debug, Default)]
@@ -47,6 +47,13 @@ impl ShapeMap {
         Ok(())
     }
 
+    /// Refuses a non-finite number, except in a shape that is `stored` as it is. Earlier releases took them.
+    pub fn check_finite(&self, stored: &Shapes) -> Result<()> {
+        self.iter().filter(|(id, shape)| stored.get(id) != Some(shape)).try_for_each(|(id, shape)| {
+            json::check_finite(shape.get()).map_err(|problem| problem.at(json::pointer(id)))
+        })
+    }
+
     pub fn len(&self) -> usize {
         self.0.len()
     }
@@ -65,8 +72,8 @@ impl ShapeMap {
     }
 }
 
-impl From<&crate::Shapes> for ShapeMap {
-    fn from(shapes: &crate::Shapes) -> Self {
+impl From<&Shapes> for ShapeMap {
+    fn from(shapes: &Shapes) -> Self {
         Self(shapes.iter().map(|(id, shape)| (id.to_owned(), shape.clone())).collect())
     }
 }

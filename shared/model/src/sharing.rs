@@ -1,10 +1,28 @@
-//! Decides the changes that are about a document rather than in it: members, links, names and the trash.
+//! Decides the changes that are about a document rather than in it: access, names and the trash.
 
 use crate::limits::{self, LIST_ENTRIES};
-use crate::{Caller, Code, Decision, Document, Edit, Op, Problem, Result, Role, Timestamp, id};
+use crate::{Access, Caller, Code, Decision, Document, Edit, Op, Problem, Result, Role, Timestamp, id};
 
 fn write(caller: &Caller, op: Op) -> Result<Decision> {
     Ok(Decision::Write(Edit::by(caller, vec![op])))
+}
+
+pub(crate) fn check_user_id(user: &str) -> Result<()> {
+    if Caller::is_user_id(user) {
+        return Ok(());
+    }
+    Err(Problem::invalid(format!("a user id is what /v1/me gives its user, unlike {user:?}")))
+}
+
+/// Whether giving `role` to one of `count` grantees, who has `held`, changes anything.
+fn is_news(held: Option<Role>, role: Option<Role>, count: usize, grantees: &str) -> Result<bool> {
+    match (held, role) {
+        (None, None) => Err(Problem::not_found(format!("that is not among the {grantees} of this document"))),
+        (None, Some(_)) => {
+            limits::check(&format!("{grantees} of a document"), count + 1, LIST_ENTRIES).map(|()| true)
+        }
+        _ => Ok(held != role),
+    }
 }
 
 impl Document {
@@ -19,23 +37,60 @@ impl Document {
         let is_leaving = role.is_none() && user == caller.id;
         self.authorize(caller, if is_leaving { Role::Viewer } else { Role::Owner }, now)?;
         let access = &self.header.access;
-        match (access.members.get(user).copied(), role) {
-            (None, None) => return Err(Problem::not_found("that user is not a member")),
-            (None, Some(_)) if !Caller::is_user_id(user) => {
-                return Err(Problem::invalid(format!(
-                    "a user id is what /v1/me gives its user, unlike {user:?}"
-                )));
-            }
-            (None, Some(_)) => {
-                limits::check("members of a document", access.members.len() + 1, LIST_ENTRIES)?
-            }
-            (held, _) if held == role => return Ok(Decision::NOTHING),
-            _ if access.owners().eq([user]) => {
-                return Err(Problem::new(Code::LAST_OWNER, "the last owner stays; make another owner first"));
-            }
-            _ => {}
+        if !is_news(access.members.get(user).copied(), role, access.members.len(), "members")? {
+            return Ok(Decision::NOTHING);
         }
+        check_user_id(user)?;
+        self.keep_an_owner(access.members.get(user), caller)?;
         write(caller, Op::Member { user: user.to_owned(), role })
+    }
+
+    /// No role takes the group off the document.
+    pub fn set_group(
+        &self,
+        name: &str,
+        role: Option<Role>,
+        caller: &Caller,
+        now: Timestamp,
+    ) -> Result<Decision> {
+        self.authorize(caller, Role::Owner, now)?;
+        id::check_name(name)?;
+        let groups = &self.header.access.groups;
+        if !is_news(groups.get(name).copied(), role, groups.len(), "groups")? {
+            return Ok(Decision::NOTHING);
+        }
+        self.keep_an_owner(groups.get(name), caller)?;
+        write(caller, Op::Group { name: name.to_owned(), role })
+    }
+
+    /// No role withdraws the invitation, which whoever was invited may do too. `email` is from [`id::email`].
+    pub fn invite(
+        &self,
+        email: &str,
+        role: Option<Role>,
+        caller: &Caller,
+        now: Timestamp,
+    ) -> Result<Decision> {
+        let is_leaving = role.is_none() && caller.email.as_deref() == Some(email);
+        self.authorize(caller, if is_leaving { Role::Viewer } else { Role::Owner }, now)?;
+        let invitations = &self.header.access.invitations;
+        let held = invitations.get(email).map(|invitation| invitation.role);
+        if !is_news(held, role, invitations.len(), "invitations")? {
+            return Ok(Decision::NOTHING);
+        }
+        write(caller, Op::Invite { email: Some(email.to_owned()), role })
+    }
+
+    /// Refuses to take the role `held` from the last member or group that is an owner. An invitation does
+    /// not count, since its address may never sign in.
+    fn keep_an_owner(&self, held: Option<&Role>, caller: &Caller) -> Result<()> {
+        let Access { members, groups, .. } = &self.header.access;
+        let owners = members.values().chain(groups.values()).filter(|role| **role == Role::Owner);
+        // A service key stays an owner itself.
+        if held == Some(&Role::Owner) && owners.count() == 1 && !caller.is_service() {
+            return Err(Problem::new(Code::LAST_OWNER, "the last owner stays; make another owner first"));
+        }
+        Ok(())
     }
 
     pub fn add_link(
@@ -48,7 +103,7 @@ impl Document {
     ) -> Result<Decision> {
         self.authorize(caller, Role::Owner, now)?;
         if role == Role::Owner {
-            return Err(Problem::invalid("a link is for a viewer or an editor").at("/role"));
+            return Err(Problem::invalid("a link is for a viewer, a commenter or an editor").at("/role"));
         }
         let live = self.header.access.links.values().filter(|link| link.is_live(now)).count();
         limits::check("links to a document", live + 1, LIST_ENTRIES)?;

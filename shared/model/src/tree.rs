@@ -58,24 +58,33 @@ pub(crate) enum Tree<'a> {
     Unparsed(&'a str),
     /// A string that is not yet written as JSON.
     Text(&'a str),
+    /// A string or a list that a merge made.
+    Merged(Raw),
     /// A removed member stays as `None`, since closing the gap would take time for each removal.
     Object(IndexMap<Key<'a>, Option<Tree<'a>>>),
 }
 
 impl<'a> Tree<'a> {
-    /// Makes the parents that are missing or null.
-    pub fn set(&mut self, path: &[String], value: &'a str) -> Result<()> {
-        let Some((name, rest)) = path.split_first() else {
-            *self = Self::Unparsed(value);
-            return Ok(());
-        };
+    /// The value at `path`. One that is missing is made as null, and so are its parents as objects.
+    pub fn slot(&mut self, path: &[String]) -> Result<&mut Self> {
+        let Some((name, rest)) = path.split_first() else { return Ok(self) };
         if matches!(self, Self::Unparsed("null")) {
             *self = Self::Object(IndexMap::new());
         }
         let members = self.open()?.ok_or_else(|| {
             Problem::invalid(format!("{name:?} cannot be set inside a value that is not an object"))
         })?;
-        members.entry(quote(name)).or_default().get_or_insert(Self::Unparsed("null")).set(rest, value)
+        members.entry(quote(name)).or_default().get_or_insert(Self::Unparsed("null")).slot(rest)
+    }
+
+    /// Its JSON, unless it is an object that an edit has reached into.
+    pub fn leaf(&self) -> Option<Cow<'_, str>> {
+        match self {
+            Self::Unparsed(json) => Some(Cow::Borrowed(json)),
+            Self::Text(text) => Some(quote(text)),
+            Self::Merged(value) => Some(value.get().into()),
+            Self::Object(_) => None,
+        }
     }
 
     pub fn unset(&mut self, path: &[String]) -> Result<()> {
@@ -108,11 +117,8 @@ impl<'a> Tree<'a> {
     }
 
     fn write(&self, json: &mut String) {
-        let members = match self {
-            Self::Unparsed(text) => return json.push_str(text),
-            Self::Text(text) => return json.push_str(&quote(text)),
-            Self::Object(members) => members.iter().filter_map(|(key, value)| Some((key, value.as_ref()?))),
-        };
+        let Self::Object(members) = self else { return json.extend(self.leaf()) };
+        let members = members.iter().filter_map(|(key, value)| Some((key, value.as_ref()?)));
         json.push('{');
         for (index, (key, value)) in members.enumerate() {
             json.extend([if index == 0 { "" } else { "," }, key, ":"]);

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::value::RawValue;
 use shapesync_editing::Writer;
 use shapesync_http::{ApiResult, Auth, Json, JsonBody, Paging, Path, Query};
-use shapesync_model::{Batch, Change, Op, Origin, Role, Skipped};
+use shapesync_model::{Batch, Change, Op, Origin, Role, Skipped, Timestamp};
 use shapesync_runtime::now;
 use utoipa::{IntoParams, ToSchema};
 
@@ -62,6 +62,8 @@ pub struct ChangeList {
     changes: Vec<Arc<Change>>,
     /// The document's newest version.
     version: u64,
+    /// When that version was made.
+    at: Timestamp,
     more: bool,
     #[serde(skip_serializing_if = "Option::is_none")]
     cursor: Option<String>,
@@ -77,11 +79,13 @@ pub async fn list_changes(
     Query(query): Query<Since>,
     Query(paging): Query<Paging>,
 ) -> ApiResult<Json<ChangeList>> {
-    let version = app.open(&id, &caller, Role::Viewer).await?.0.version;
+    let (document, role) = app.open(&id, &caller, Role::Viewer).await?;
+    let version = document.version;
     let since = paging.cursor(|cursor| cursor.parse().ok())?.or(query.since).unwrap_or(0);
     // Nothing newer than the version that gave the caller access.
     let limit = paging.limit_or(DEFAULT_PAGE)?.min(version.saturating_sub(since) as usize);
     let changes = app.documents.changes(&id, since, limit).await?;
+    let changes: Vec<_> = changes.iter().map(|change| document.redact_for(role, change)).collect();
     let cursor = changes.last().filter(|last| last.version < version).map(|last| last.version.to_string());
-    Ok(Json(ChangeList { changes, version, more: cursor.is_some(), cursor }))
+    Ok(Json(ChangeList { changes, version, at: document.updated_at, more: cursor.is_some(), cursor }))
 }

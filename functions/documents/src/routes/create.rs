@@ -11,8 +11,8 @@ use shapesync_editing::Writer;
 use shapesync_http::{ApiResult, Auth, JsonBody};
 use shapesync_model::limits::{self, LIST_ENTRIES};
 use shapesync_model::{
-    Asset, Caller, Code, Content, Decision, Document, OneOrMany, Problem, Raw, Result, Role, ShapeMap, id,
-    json,
+    Asset, Caller, Code, Content, Decision, Document, OneOrMany, Problem, Raw, Result, Role, ShapeMap,
+    Shapes, id, json,
 };
 use shapesync_runtime::{now, secret};
 use shapesync_store::Committed;
@@ -40,6 +40,12 @@ pub struct NewDocument {
     attachments: Option<IndexMap<String, Option<OneOrMany<Attached>>>>,
     /// A document to start from. The other fields replace what it has.
     copy_of: Option<String>,
+    /// Roles by user id. The caller is an owner too, unless it is a service key.
+    #[schema(value_type = Option<HashMap<String, Role>>)]
+    members: Option<IndexMap<String, Role>>,
+    /// Roles by group name.
+    #[schema(value_type = Option<HashMap<String, Role>>)]
+    groups: Option<IndexMap<String, Role>>,
 }
 
 #[derive(Deserialize)]
@@ -87,9 +93,16 @@ async fn from_json(app: &App, caller: &Caller, new: NewDocument) -> Result<Commi
         None => Content::default(),
     };
     content.title = new.title.or(content.title);
+    (content.members, content.groups) = (new.members.unwrap_or_default(), new.groups.unwrap_or_default());
+    new.meta
+        .iter()
+        .try_for_each(|meta| json::check_finite(meta.get()))
+        .map_err(|problem| problem.at("/meta"))?;
     content.meta = new.meta.or(content.meta);
     if let Some(shapes) = new.shapes {
-        content.shapes = ShapeMap::read(shapes.get()).map_err(|problem| problem.at("/shapes"))?;
+        let in_shapes = |problem: Problem| problem.at("/shapes");
+        content.shapes = ShapeMap::read(shapes.get()).map_err(in_shapes)?;
+        content.shapes.check_finite(&Shapes::default()).map_err(in_shapes)?;
     }
     content.shapes.arrange(&new.order.unwrap_or_default()).map_err(|problem| problem.at("/order"))?;
     let attachments = new.attachments.unwrap_or_default();
@@ -137,7 +150,10 @@ async fn resolve(
 }
 
 async fn store(app: &App, caller: &Caller, id: &str, content: &Content) -> Result<Committed> {
-    app.documents.hint(&caller.id, id, now()).await?;
+    app.hint_grantees(id, &content.sharing_ops(caller)?).await?;
+    if !caller.is_service() {
+        app.documents.hint(&caller.id, id, now()).await?;
+    }
     let decide = |document: &Document| match document.version {
         0 => content.first_edit(document, caller).map(Decision::Write),
         _ => Err(taken()),

@@ -22,8 +22,15 @@ pub struct AtVersion {
     pub version: Option<u64>,
 }
 
+#[derive(Deserialize, IntoParams)]
+#[into_params(parameter_in = Query)]
+pub struct Extras {
+    /// Add all of the document's `threads`.
+    threads: Option<bool>,
+}
+
 /// Reads a document.
-#[utoipa::path(get, path = "/v1/documents/{id}", tag = "documents", params(("id" = String, Path), AtVersion),
+#[utoipa::path(get, path = "/v1/documents/{id}", tag = "documents", params(("id" = String, Path), AtVersion, Extras),
     responses((status = 200, body = DocumentView), (status = 304, description = "Not modified"),
         (status = 303, description = "Too large for Lambda: the same JSON is at `Location`")))]
 pub async fn get_document(
@@ -31,11 +38,15 @@ pub async fn get_document(
     Auth(caller): Auth,
     Path(id): Path<String>,
     Query(query): Query<AtVersion>,
+    Query(extras): Query<Extras>,
     headers: HeaderMap,
 ) -> ApiResult<Response> {
-    let (document, role) = app.view(&id, &caller, query.version).await?;
-    let version = document.version;
-    Ok(not_modified(&headers, version).unwrap_or_else(|| tagged(version, DocumentView::new(&document, role))))
+    let (present, role) = app.open(&id, &caller, Role::Viewer).await?;
+    let version = query.version.unwrap_or(present.version);
+    let document = app.documents.read_version(present.clone(), version).await?;
+    let threads = extras.threads.unwrap_or(false).then(|| present.threads_of(&document));
+    Ok(not_modified(&headers, version)
+        .unwrap_or_else(|| tagged(version, DocumentView { threads, ..DocumentView::new(&document, role) })))
 }
 
 #[derive(Deserialize, IntoParams)]
@@ -75,7 +86,7 @@ pub async fn attach_form(
     body: Bytes,
 ) -> ApiResult<Response> {
     let (document, role) = app.open(&id, &caller, Role::Editor).await?;
-    let account = &document.account_of(&caller).to_owned();
+    let account = &document.account_of(&caller);
     drop(document);
     let form = Form::within(&headers, &body)
         .ok_or_else(|| Problem::unreadable("send a form, as multipart/form-data"))?;

@@ -17,7 +17,7 @@ use crate::app::App;
 #[derive(Deserialize, ToSchema)]
 #[serde(rename_all = "camelCase")]
 pub struct NewLink {
-    /// `viewer` or `editor`.
+    /// `viewer`, `commenter` or `editor`.
     role: Role,
     /// In seconds. Without it, the link lasts until it is revoked.
     #[schema(value_type = Option<u64>, minimum = 1)]

@@ -4,7 +4,7 @@ use axum::extract::State;
 use axum::http::StatusCode;
 use serde::{Deserialize, Serialize};
 use shapesync_http::{ApiResult, Auth, Json, JsonBody, Paging, Path, Query};
-use shapesync_model::{Decision, Document, Role};
+use shapesync_model::{Document, Role};
 use shapesync_runtime::now;
 use utoipa::ToSchema;
 
@@ -50,7 +50,7 @@ pub async fn list_members(
 
 #[derive(Deserialize, ToSchema)]
 pub struct NewRole {
-    role: Role,
+    pub role: Role,
 }
 
 /// Adds a member, or changes one's role.
@@ -64,10 +64,7 @@ pub async fn set_member(
     JsonBody(NewRole { role }): JsonBody<NewRole>,
 ) -> ApiResult<Json<Member>> {
     let decide = |document: &Document| document.set_member(&user, Some(role), &caller, now());
-    if matches!(decide(&*app.documents.read(&id).await?)?, Decision::Write(_)) {
-        app.documents.hint(&user, &id, now()).await?;
-    }
-    let committed = app.commit(&id, &caller, decide).await?;
+    let committed = app.grant(&id, &caller, decide).await?;
     Ok(Json(Member::of(&committed.document, &user, role)))
 }
 

@@ -2,12 +2,16 @@
 
 mod accounts;
 mod changes;
+mod comments;
 mod create;
 mod documents;
+mod groups;
 mod history;
+mod invitations;
 mod links;
 mod members;
 mod shapes;
+mod threads;
 
 use utoipa_axum::{router::OpenApiRouter, routes};
 
@@ -24,6 +28,14 @@ pub fn all() -> OpenApiRouter<App> {
         .routes(routes!(history::name_version, history::list_versions))
         .routes(routes!(members::list_members))
         .routes(routes!(members::set_member, members::remove_member))
+        .routes(routes!(groups::list_groups))
+        .routes(routes!(groups::set_group, groups::remove_group))
+        .routes(routes!(invitations::list_invitations))
+        .routes(routes!(invitations::invite, invitations::withdraw_invitation))
+        .routes(routes!(threads::create_thread, threads::list_threads))
+        .routes(routes!(threads::get_thread, threads::edit_thread, threads::delete_thread))
+        .routes(routes!(comments::create_comment))
+        .routes(routes!(comments::edit_comment, comments::delete_comment))
         .routes(routes!(links::create_link, links::list_links))
         .routes(routes!(links::revoke_link))
 }

@@ -9,7 +9,7 @@ use bytes::Bytes;
 use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
 use shapesync_http::{ApiResult, Auth, Path, Query};
-use shapesync_model::{Caller, Document, Origin, Result, Role, ShapeMap, Shapes, text};
+use shapesync_model::{Caller, Document, Origin, Result, Role, Save, ShapeMap, Shapes, text};
 use shapesync_runtime::now;
 use utoipa::{IntoParams, ToSchema};
 
@@ -35,9 +35,11 @@ pub async fn get_shapes(
 #[derive(Deserialize, IntoParams)]
 #[serde(rename_all = "camelCase")]
 #[into_params(parameter_in = Query)]
-pub struct Save {
+pub struct SaveQuery {
     /// The version that the map was edited from. Without it, the map replaces the shapes.
     base: Option<u64>,
+    /// The properties whose texts and lists merge with others' edits, such as `content,/meta/tags`.
+    merge: Option<String>,
     client_id: Option<String>,
     mutation_id: Option<u64>,
 }
@@ -54,19 +56,20 @@ struct Saved<'a> {
 }
 
 /// Saves the whole map, merging it with what others have done since `base`.
-#[utoipa::path(put, path = "/v1/documents/{id}/shapes", tag = "documents", params(("id" = String, Path), Save),
+#[utoipa::path(put, path = "/v1/documents/{id}/shapes", tag = "documents", params(("id" = String, Path), SaveQuery),
     request_body = HashMap<String, Object>, responses((status = 200, body = Saved)))]
 pub async fn save_shapes(
     State(app): State<App>,
     Auth(caller): Auth,
     Path(id): Path<String>,
-    Query(save): Query<Save>,
+    Query(save): Query<SaveQuery>,
     body: Bytes,
 ) -> ApiResult<Response> {
     let base = base_of(&app, &id, &caller, save.base).await?;
     let (map, origin) =
         (ShapeMap::read(&text::decode(&body)?)?, Origin::new(save.client_id, save.mutation_id)?);
-    let decide = |document: &Document| map.decide(document, base.as_deref(), &origin, &caller, now());
+    let save = Save::new(map, origin, save.merge.as_deref().unwrap_or_default())?;
+    let decide = |document: &Document| save.decide(document, base.as_deref(), &caller, now());
     let committed = app.commit(&id, &caller, decide).await?;
     let renamed = committed.change().map(|change| change.edit.renamed.clone()).unwrap_or_default();
     let merged = app.documents.read_version(committed.document.clone(), committed.version()).await?;

@@ -3,7 +3,7 @@
 use fastrand::Rng;
 
 use super::{NOW, alice, generate};
-use crate::{Batch, Change, Document, Edit, Origin, Problem, ShapeMap, text};
+use crate::{Batch, Change, Document, Edit, Origin, Problem, Save, ShapeMap, text};
 
 const FRAGMENTS: [&str; 16] = [
     "\"",
@@ -76,7 +76,12 @@ fn damaged_maps() {
     fuzz(|rng, history| {
         let clean = generate::shapes(rng).to_string();
         let map = ShapeMap::read(&text::decode(&damage(rng, &clean))?)?;
-        history.take(map.decide(&history.document, None, &Origin::default(), &alice(), NOW)?);
+        history.take(Save::new(map, Origin::default(), "content")?.decide(
+            &history.document,
+            None,
+            &alice(),
+            NOW,
+        )?);
         Ok(())
     });
 }

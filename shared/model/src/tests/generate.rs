@@ -64,7 +64,9 @@ fn op(rng: &mut Rng) -> Value {
     match rng.u32(..10) {
         0..3 => json!({"op": "create", "id": id(rng), "shape": shape(rng), "to": place(rng)}),
         3..6 => {
-            json!({"op": "update", "id": id(rng), "set": {meta_pointer(rng): value(rng, 2)}, "unset": [meta_pointer(rng)]})
+            let key = meta_pointer(rng);
+            let [set, from] = [(); 2].map(|()| json!({&key: value(rng, 2)}));
+            json!({"op": "update", "id": id(rng), "set": set, "from": from, "unset": [meta_pointer(rng)]})
         }
         6 => json!({"op": "delete", "id": id(rng)}),
         7 => json!({"op": "document", "set": {"title": pick(rng, &KEYS), meta_pointer(rng): value(rng, 1)}}),

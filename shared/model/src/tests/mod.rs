@@ -1,8 +1,9 @@
+mod erasing;
 mod fuzz;
 mod generate;
-
 mod merging;
 mod properties;
+mod saving;
 mod vectors;
 
 use std::time::Duration;
@@ -10,7 +11,7 @@ use std::time::Duration;
 use serde_json::Value;
 
 use crate::{
-    Batch, Caller, Change, Content, Credential, Decision, Document, Origin, Result, ShapeMap, Timestamp,
+    Batch, Caller, Change, Content, Credential, Decision, Document, Origin, Result, Save, ShapeMap, Timestamp,
 };
 
 const NOW: Timestamp = Timestamp::EPOCH;
@@ -56,7 +57,8 @@ impl History {
     }
 
     fn save(&mut self, base: Option<&Document>, shapes: &Value) {
-        self.take(map(shapes).decide(&self.document, base, &Origin::default(), &alice(), NOW).unwrap());
+        let save = Save::new(map(shapes), Origin::default(), "").unwrap();
+        self.take(save.decide(&self.document, base, &alice(), NOW).unwrap());
     }
 
     fn shapes(&self) -> Value {

@@ -5,30 +5,46 @@ use std::collections::{BTreeSet, HashSet};
 use indexmap::IndexMap;
 
 use crate::batch::derived;
-use crate::limits::ID_CHARS;
+use crate::diff::{self, Merging};
+use crate::limits::{self, ID_CHARS, MERGED_PROPERTIES};
 use crate::shape::type_of;
-use crate::{
-    Caller, Decision, Document, Edit, Op, Origin, Place, Raw, Result, Role, ShapeMap, Timestamp, diff, id,
-};
+use crate::{Caller, Decision, Document, Edit, Op, Origin, Place, Raw, Result, Role, ShapeMap, Timestamp};
+use crate::{id, patch};
 
-impl ShapeMap {
+/// A whole-map save.
+pub struct Save {
+    shapes: ShapeMap,
+    origin: Origin,
+    merged: Vec<Vec<String>>,
+}
+
+impl Save {
+    /// `merged` names the properties whose texts and lists merge: keys as in `set`, with commas between.
+    pub fn new(shapes: ShapeMap, origin: Origin, merged: &str) -> Result<Self> {
+        let keys = merged.split(',').map(str::trim).filter(|key| !key.is_empty());
+        limits::check("properties to merge", keys.clone().count(), MERGED_PROPERTIES)?;
+        Ok(Self { shapes, origin, merged: keys.map(patch::path).collect::<Result<_>>()? })
+    }
+
     /// Applies what differs from `base`. With no base, the map replaces the document's shapes.
     pub fn decide(
         &self,
         document: &Document,
         base: Option<&Document>,
-        origin: &Origin,
         caller: &Caller,
         now: Timestamp,
     ) -> Result<Decision> {
         document.authorize(caller, Role::Editor, now)?;
-        if let Some(repeat) = origin.repeat(document, caller) {
+        if let Some(repeat) = self.origin.repeat(document, caller) {
             return Ok(repeat);
         }
-        let merge = Merge { mine: self, base: base.unwrap_or(document), current: document };
+        // Only a number tells a retry from someone else who typed the same.
+        let merging = Merging { paths: &self.merged, counts_twice: self.origin.is_numbered() };
+        let merge = Merge { mine: &self.shapes, base: base.unwrap_or(document), current: document, merging };
+        self.shapes.check_finite(&merge.base.shapes)?;
         let mut ops = merge.changes()?;
         let renamed = merge.additions(&mut ops);
-        Ok(origin.sign(Edit { renamed, ..derived(document, caller, ops)? }).into())
+        Ok(self.origin.sign(Edit { renamed, ..derived(document, caller, ops)? }).into())
     }
 }
 
@@ -36,6 +52,7 @@ struct Merge<'a> {
     mine: &'a ShapeMap,
     base: &'a Document,
     current: &'a Document,
+    merging: Merging<'a>,
 }
 
 impl Merge<'_> {
@@ -53,7 +70,7 @@ impl Merge<'_> {
                 [base, mine_type, _] if base != mine_type => diff::between(current, mine)?,
                 // Someone made another shape of it, to which these properties do not belong.
                 [base, _, current_type] if base != current_type => continue,
-                _ => diff::three_way(before, mine, current)?,
+                _ => diff::three_way(before, mine, current, self.merging)?,
             };
             if !patch.is_empty() {
                 ops.push(Op::Update { id: id.to_owned(), patch });
