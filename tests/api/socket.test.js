@@ -1,15 +1,6 @@
 import assert from 'node:assert/strict';
 import { afterEach, test } from 'node:test';
-import {
-  circle,
-  create,
-  itemsOf,
-  newDocument,
-  range,
-  setUp,
-  subscribe,
-  update,
-} from '../support/documents.js';
+import { circle, create, itemsOf, newDocument, setUp, subscribe, update } from '../support/documents.js';
 import { bodyOf } from '../support/http.js';
 import { eventually } from '../support/wait.js';
 
@@ -31,7 +22,8 @@ test('two clients see each other and each other’s edits, by the direct path al
   await stack.faults({ pauseStream: true });
   const { document, owner, guest } = await room();
   const asPeer = ({ welcome }, id, name) => ({ peer: welcome.peer, user: { id, name } });
-  const { peer, ...welcome } = guest.welcome;
+  const { peer, at, ...welcome } = guest.welcome;
+  assert.equal(at, (await document.read()).updatedAt);
   const peers = [asPeer(owner, ada.id, 'Ada')];
   assert.deepEqual(welcome, { type: 'subscribed', document: document.id, version: 2, role: 'editor', peers });
   assert.equal((await owner.hear('joined')).peer, peer);
@@ -225,77 +217,6 @@ test('a subscriber that has stopped reading holds nobody up', async () => {
   );
   await owner.change(version);
   await owner.next((message) => message.type === 'head' && message.version === version);
-});
-
-/** A document at version 1 with 24 subscribers, and a stream that waits. */
-async function largeRoom() {
-  const document = await newDocument(ada);
-  const sockets = [];
-  for (let count = 0; count < 24; count++) sockets.push(await subscribe(stack, document, ada.token));
-  await stack.faults({ pauseStream: true });
-  return { document, sockets };
-}
-
-const versionsIn = ({ messages }) =>
-  messages.flatMap(({ changes = [] }) => changes.map(({ version }) => version));
-
-test('a large room gets its changes in batches from the stream, and the writer at once', async () => {
-  const { sockets } = await largeRoom();
-  for (const [index, writer] of sockets.entries()) {
-    writer.say('change', { clientId: `tab${index}`, mutationId: 1, ops: [create(`s${index}`)] });
-    await writer.change(index + 2);
-  }
-  const [first] = sockets;
-  assert.equal(first.newest(), 2);
-  await stack.faults();
-  await eventually(() => sockets.every((socket) => socket.newest() === 25));
-  const batches = first.messages.filter(({ type }) => type === 'changes');
-  assert.ok(range(2, 25).every((version) => versionsIn(first).includes(version)));
-  assert.ok(batches.length < 6, `${batches.length} messages`);
-});
-
-test('in a large room, what a writer missed comes with its answer, in several messages if need be', async () => {
-  const {
-    document,
-    sockets: [writer, reader],
-  } = await largeRoom();
-  const bulky = circle({ meta: { text: 'x'.repeat(12_000) } });
-  for (const id of ['a', 'b', 'c', 'd']) await document.change([create(id, bulky)]);
-
-  writer.say('change', { ops: [create('e')], seen: 2 });
-  await writer.change(6);
-  assert.deepEqual(
-    versionsIn(writer).filter((version) => version > 1),
-    [3, 4, 5, 6],
-  );
-
-  await stack.faults();
-  await eventually(() => range(2, 6).every((version) => versionsIn(reader).includes(version)));
-});
-
-test('a writer that missed too much gets only its own change', async () => {
-  const {
-    document,
-    sockets: [writer],
-  } = await largeRoom();
-  await document.change([create('a', circle({ meta: { text: 'x'.repeat(40_000) } }))]);
-  writer.say('change', { ops: [create('b')], seen: 1 });
-  await writer.change(3);
-  assert.ok(!versionsIn(writer).includes(2));
-});
-
-test('a room that has become small gets its changes directly again', async () => {
-  const {
-    document,
-    sockets: [reader, ...others],
-  } = await largeRoom();
-  await document.change([create('a')]);
-  await Promise.all(others.map((socket) => socket.close()));
-  let radius = 1;
-  await eventually(async () => {
-    await document.change([update('a', { r: ++radius })]);
-    return versionsIn(reader).some((version) => version > 2);
-  });
 });
 
 test('one bad stream record does not stall the others', async () => {

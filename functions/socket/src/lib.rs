@@ -1,5 +1,6 @@
 //! The WebSocket function. It answers by posting to the connection, so its routes need no responses.
 
+mod change;
 mod request;
 mod session;
 

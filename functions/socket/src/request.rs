@@ -1,5 +1,7 @@
 //! What a client says on a socket.
 
+use std::collections::HashSet;
+
 use serde::Deserialize;
 use serde_json::value::RawValue;
 use shapesync_model::{Problem, Raw, Result, id, json};
@@ -53,4 +55,12 @@ pub struct Change<'a> {
 #[derive(Deserialize)]
 pub struct Presence {
     pub state: Option<Raw>,
+    /// The peers that are to get it. By default, all.
+    pub to: Option<HashSet<String>>,
+}
+
+#[derive(Deserialize)]
+pub struct Signal {
+    pub to: String,
+    pub data: Raw,
 }

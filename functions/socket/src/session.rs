@@ -1,12 +1,11 @@
 //! Acts on one message of one connection.
 
-use shapesync_editing::{Editing, Writer};
+use shapesync_editing::Editing;
 use shapesync_identity::Authenticator;
-use shapesync_model::{Batch, Caller, Code, Document, Origin, Problem, Result, json};
-use shapesync_rooms::{Message, Room};
-use shapesync_runtime::now;
+use shapesync_model::{Code, Problem, Result, json};
+use shapesync_rooms::{Message, RATE_LIMITED};
 
-use crate::request::{Change, Envelope, Presence, Subscribe};
+use crate::request::{Envelope, Presence, Signal, Subscribe};
 
 pub struct Session<'a> {
     pub editing: &'a Editing,
@@ -31,19 +30,26 @@ impl Session<'_> {
     }
 
     async fn dispatch(&self, envelope: &Envelope<'_>, text: &str) -> Result<()> {
-        let rooms = &self.editing.rooms;
-        match envelope.kind().as_deref() {
-            Some("ping") => rooms.reply(self.connection, &Message::Pong).await,
+        let (rooms, connection, kind) = (&self.editing.rooms, self.connection, envelope.kind());
+        if kind.as_deref() != Some("change") {
+            rooms.admit_message(connection)?;
+        }
+        match kind.as_deref() {
+            Some("ping") => rooms.answer_ping(connection).await,
             Some("subscribe") => self.subscribe(&envelope.document()?, json::parse(text)?).await,
             Some("change") => self.change(&envelope.document()?, json::parse(text)?).await,
             Some("presence") => {
-                let Presence { state } = json::parse(text)?;
-                rooms.relay_presence(&envelope.document()?, self.connection, state.as_ref()).await
+                let Presence { state, to } = json::parse(text)?;
+                rooms.relay_presence(&envelope.document()?, connection, state.as_ref(), to.as_ref()).await
             }
-            Some("unsubscribe") => rooms.unsubscribe(&envelope.document()?, self.connection).await,
+            Some("signal") => {
+                let Signal { to, data } = json::parse(text)?;
+                rooms.relay_signal(&envelope.document()?, connection, to, &data).await
+            }
+            Some("unsubscribe") => rooms.unsubscribe(&envelope.document()?, connection).await,
             _ => {
-                Err(Problem::invalid("a message's type is subscribe, change, presence, unsubscribe or ping")
-                    .at("/type"))
+                let detail = "a message's type is subscribe, change, presence, signal, unsubscribe or ping";
+                Err(Problem::invalid(detail).at("/type"))
             }
         }
     }
@@ -55,40 +61,14 @@ impl Session<'_> {
         self.editing.rooms.subscribe(document, self.connection, caller).await
     }
 
-    async fn change(&self, document: &str, request: Change<'_>) -> Result<()> {
-        let Change { ops, client_id, mutation_id, if_version, seen, token } = request;
-        let Editing { rooms, .. } = self.editing;
-        let (caller, room) = self.identify(document, token).await?;
-        let writer = Writer { caller: &caller, document, seen: seen.unwrap_or(0) };
-        let mut batch = Batch::read(ops.get(), Origin::new(client_id.clone(), mutation_id)?, if_version)?;
-        self.editing.resolve_attachments(writer, &mut batch).await?;
-        let decide = |state: &Document| batch.decide(state, &caller, now());
-        let (committed, room) = match room {
-            Some(room) => (self.editing.store(writer, decide).await?, room),
-            None => self.editing.store_beside_room(writer, decide).await?,
-        };
-
-        let (version, skipped) = (committed.version(), committed.skipped());
-        let ack = Message::Ack { document, client_id: client_id.as_deref(), mutation_id, version, skipped };
-        // In a small room, what the writer has missed is already on its way.
-        let acknowledged =
-            rooms.acknowledge(self.connection, &committed, seen.filter(|_| !room.is_small()), ack);
-        futures::join!(rooms.announce(room, &committed, Some(self.connection)), acknowledged).1
-    }
-
-    /// Who is writing. Without a token only the room can say, so it has to be read before the put.
-    async fn identify(&self, document: &str, token: Option<String>) -> Result<(Caller, Option<Room>)> {
-        if let Some(token) = token {
-            return Ok((self.authenticator.authenticate(&token).await?, None));
-        }
-        let room = self.editing.rooms.glance(document).await?;
-        let subscriber = self.editing.rooms.subscriber(&room, document, self.connection).await?;
-        Ok((subscriber.caller, Some(room)))
-    }
-
     async fn refuse(&self, envelope: &Envelope<'_>, problem: &Problem) -> Result<()> {
         if problem.status() >= 500 {
             tracing::error!(%problem, "a socket message failed");
+        }
+        // A client waits for the answer to `subscribe`.
+        let can_go_unsaid = problem.code == RATE_LIMITED && envelope.kind().as_deref() != Some("subscribe");
+        if !self.editing.rooms.note_refusal(self.connection, can_go_unsaid).await {
+            return Ok(());
         }
         let document = envelope.document().ok();
         let error =

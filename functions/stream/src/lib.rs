@@ -1,4 +1,5 @@
 //! The stream function: tells subscribers, publishes events, keeps lists current and writes snapshots.
+//! It also commits what a dead lease holder left in an inbox.
 //!
 //! Records come out of order and more than once, so a record only means "read this log".
 
@@ -9,11 +10,12 @@ use std::time::Duration;
 
 use futures::{StreamExt, stream};
 use lambda_runtime::{LambdaEvent, service_fn};
+use shapesync_editing::rescue_inbox;
 use shapesync_events::Publisher;
 use shapesync_model::{Code, Problem, Result};
 use shapesync_rooms::Rooms;
 use shapesync_runtime::Error;
-use shapesync_store::{Documents, Table};
+use shapesync_store::{Documents, HistoryLimit, Table};
 
 use crate::records::{Batch, Failures, Subject, Work};
 
@@ -31,7 +33,7 @@ struct Follower {
 pub async fn run() -> Result<(), Error> {
     let aws = shapesync_runtime::aws_config().await;
     let table = Table::from_settings(&aws)?;
-    let documents = Documents::new(table.clone());
+    let documents = Documents::new(table.clone()).limited_to(HistoryLimit::from_settings()?);
     let rooms = Rooms::from_settings(&aws, documents.clone())?;
     let follower = &Follower { documents, rooms, publisher: Publisher::from_settings(&aws, table)? };
     let handle =
@@ -50,9 +52,10 @@ impl Follower {
     /// Gives the sequence number to try again from, if any.
     async fn attempt(&self, work: Work) -> Option<String> {
         let follow = async {
-            match &work.subject {
-                Subject::Document(id) => self.follow_document(id, work.versions.clone()).await,
-                Subject::Asset(id) => self.publisher.asset_changed(id, work.versions.clone()).await,
+            match (&work.subject, work.versions.clone()) {
+                (Subject::Document(id), _) => self.follow_document(id, &work).await,
+                (Subject::Asset(id), Some(sequences)) => self.publisher.asset_changed(id, sequences).await,
+                (Subject::Asset(_), None) => Ok(()),
             }
         };
         let outcome = tokio::time::timeout(TIME_FOR_A_SUBJECT, follow).await.map_err(Problem::unavailable);
@@ -61,16 +64,32 @@ impl Follower {
         Some(work.first_sequence_number)
     }
 
-    async fn follow_document(&self, id: &str, versions: RangeInclusive<u64>) -> Result<()> {
-        let document = match self.documents.read(id).await {
-            Err(purged) if purged.code == Code::NOT_FOUND => return Ok(()),
-            document => document?,
-        };
+    /// One step after another, since two that used the cached state at once would each load it.
+    async fn follow_document(&self, id: &str, work: &Work) -> Result<()> {
+        let mut outcomes = Vec::new();
+        if !work.recalls.is_empty() {
+            outcomes.push(self.rooms.recall(id, &work.recalls).await);
+        }
+        if let Some(keys) = work.versions.clone() {
+            outcomes.push(self.follow_log(id, keys).await);
+        }
+        if let Some(span) = work.letters.clone() {
+            outcomes.push(rescue_inbox(&self.documents, &self.rooms, id, span).await);
+        }
+        let is_purged =
+            |outcome: &Result<()>| matches!(outcome, Err(problem) if problem.code == Code::NOT_FOUND);
+        outcomes.into_iter().filter(|outcome| !is_purged(outcome)).collect()
+    }
+
+    async fn follow_log(&self, id: &str, keys: RangeInclusive<u64>) -> Result<()> {
+        let (document, recent) = self.documents.read_with_recent(id).await?;
+        let versions = self.documents.extent(id, keys).await?;
         let owners: Vec<_> = document.header.access.owners().map(str::to_owned).collect();
+        let (first, present) = (*versions.start(), document.clone());
         let (told, published, listed) = futures::join!(
-            self.rooms.catch_up(&document, versions.clone()),
-            self.publisher.document_changed(&self.documents, id, versions.clone(), &owners),
-            self.documents.update_lists(&document, *versions.start()),
+            self.rooms.catch_up((document, recent), versions.clone()),
+            self.publisher.document_changed(&self.documents, id, versions, &owners),
+            async move { self.documents.update_lists(&present, first).await },
         );
         // The next record brings another chance, so this is not worth holding the shard up for.
         if let Err(problem) = self.documents.snapshot_if_due(id).await {

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use futures::{StreamExt, stream};
-use shapesync_model::{Code, Credential, Document, Problem, Result};
+use shapesync_model::{Code, Credential, Header, Problem, Result};
 use shapesync_runtime::now;
 
 use crate::message::Frame;
@@ -19,60 +19,76 @@ pub(crate) struct Audience<'a> {
     rooms: &'a Rooms,
     document: &'a str,
     subscribers: Vec<Subscriber>,
-    /// With what each is told, unless it has gone.
-    leaving: Vec<(Subscriber, Option<Problem>)>,
+    leaving: Vec<(Subscriber, Exit)>,
+}
+
+/// How a subscription ends.
+#[derive(Clone)]
+pub(crate) enum Exit {
+    /// It has left, or its connection has closed.
+    Gone,
+    Refused(Problem),
+    /// Its connection is closed, which a client that still lives mends by connecting again.
+    CutOff,
+}
+
+fn access_lost() -> Problem {
+    Problem::new(ACCESS_LOST, "your access was taken away")
 }
 
 impl Rooms {
-    /// Sorts out expired tokens and revoked keys, and with `state` also those who have no role in it.
+    /// Sorts out the dead and those whose token no longer works. With `state`, a header and its version, it
+    /// also sorts out those who have no role in that.
     pub(crate) async fn audience<'a>(
         &'a self,
         id: &'a str,
         room: Room,
-        state: Option<&Document>,
+        state: Option<(&Header, u64)>,
     ) -> Result<Audience<'a>> {
         let mut audience =
             Audience { rooms: self, document: id, subscribers: Vec::new(), leaving: Vec::new() };
-        let revoked_keys = self.revoked_keys(&room).await?;
+        let keys = self.check_keys(&room).await;
         for subscriber in room.subscribers {
+            let credential = match &subscriber.caller.credential {
+                Credential::Key { id } => keys.get(id).cloned().unwrap_or(Ok(())),
+                _ => self.keys.require_unrevoked(&subscriber.caller).await,
+            };
             // A state from before a subscriber was let in cannot say that it has no access.
-            let state = state.filter(|state| state.version >= subscriber.admitted_at);
-            let lacks_role =
-                state.is_some_and(|state| state.header.role_of(&subscriber.caller, now()).is_err());
-            let lacks_key =
-                matches!(&subscriber.caller.credential, Credential::Key { id } if revoked_keys.contains(id));
-            match subscriber.require_unexpired() {
-                _ if subscriber.has_outlived_connection() => audience.dismiss(subscriber, None),
-                Err(expired) => audience.dismiss(subscriber, Some(expired)),
-                Ok(()) if lacks_role || lacks_key => {
-                    audience
-                        .dismiss(subscriber, Some(Problem::new(ACCESS_LOST, "your access was taken away")));
+            let lacks_role = state.is_some_and(|(header, version)| {
+                version >= subscriber.admitted_at && header.role_of(&subscriber.caller, now()).is_err()
+            });
+            let exit = match subscriber.require_unexpired().and(credential) {
+                _ if subscriber.has_outlived_connection() => Exit::Gone,
+                Err(problem) if problem.status() >= 500 => return Err(problem),
+                Err(problem) if problem.code == Code::INVALID_TOKEN => Exit::Refused(access_lost()),
+                Err(problem) => Exit::Refused(problem),
+                Ok(()) if lacks_role => Exit::Refused(access_lost()),
+                Ok(()) if subscriber.seems_dead() => Exit::CutOff,
+                Ok(()) => {
+                    audience.subscribers.push(subscriber);
+                    continue;
                 }
-                Ok(()) => audience.subscribers.push(subscriber),
-            }
+            };
+            audience.dismiss(subscriber, exit);
         }
         Ok(audience)
     }
 
-    async fn revoked_keys(&self, room: &Room) -> Result<Vec<String>> {
+    /// Only an API key takes a read each time, so those are made together, and once for each key.
+    async fn check_keys(&self, room: &Room) -> HashMap<String, Result<()>> {
         let mut holders = HashMap::new();
         for Subscriber { caller, .. } in &room.subscribers {
             if let Credential::Key { id } = &caller.credential {
                 holders.insert(id.clone(), caller.clone());
             }
         }
-        let checks = holders.into_iter().map(|(id, caller)| async move {
-            match self.keys.require_unrevoked(&caller).await {
-                Err(problem) if problem.code == Code::INVALID_TOKEN => Ok(Some(id)),
-                outcome => outcome.map(|()| None),
-            }
-        });
-        Ok(futures::future::try_join_all(checks).await?.into_iter().flatten().collect())
+        let check = |(id, caller)| async move { (id, self.keys.require_unrevoked(&caller).await) };
+        futures::future::join_all(holders.into_iter().map(check)).await.into_iter().collect()
     }
 
     /// Takes a subscriber out of its room, and tells the others.
     pub(crate) async fn see_off(&self, document: &str, subscriber: Subscriber) -> Result<()> {
-        let leaving = vec![(subscriber, None)];
+        let leaving = vec![(subscriber, Exit::Gone)];
         Audience { rooms: self, document, subscribers: Vec::new(), leaving }.settle().await
     }
 
@@ -88,34 +104,48 @@ impl Audience<'_> {
         &self.subscribers
     }
 
-    pub fn without(mut self, connection: &str) -> Self {
-        self.subscribers.retain(|subscriber| subscriber.connection() != connection);
-        self
+    /// Leaves the others in the room, but sends them nothing.
+    pub fn retain(&mut self, is_kept: impl Fn(&Subscriber) -> bool) {
+        self.subscribers.retain(is_kept);
     }
 
-    pub fn dismiss(&mut self, subscriber: Subscriber, reason: Option<Problem>) {
-        self.leaving.push((subscriber, reason));
+    pub fn dismiss(&mut self, subscriber: Subscriber, exit: Exit) {
+        self.leaving.push((subscriber, exit));
     }
 
-    /// Dismisses all who were let in by `version` or earlier.
-    pub fn dismiss_all(&mut self, version: u64, reason: &Problem) {
-        let admitted = self.subscribers.extract_if(.., |subscriber| subscriber.admitted_at <= version);
-        self.leaving.extend(admitted.map(|subscriber| (subscriber, Some(reason.clone()))));
+    fn dismiss_where(&mut self, exit: Exit, must_go: impl Fn(&Subscriber) -> bool) {
+        let going = self.subscribers.extract_if(.., |subscriber| must_go(subscriber));
+        self.leaving.extend(going.map(|subscriber| (subscriber, exit.clone())));
     }
 
-    /// Posts to all at once, and notes those who have gone.
-    pub async fn tell(&mut self, frames: &[Frame], effort: Effort) {
-        let postman = &self.rooms.postman;
+    pub fn cut_off(&mut self, connections: &[String]) {
+        self.dismiss_where(Exit::CutOff, |one| connections.iter().any(|other| other == one.connection()));
+    }
+
+    /// Posts to all at once, notes those who have gone, and gives the connections that it could not reach.
+    pub async fn tell(&mut self, frames: &[Frame], effort: Effort) -> Vec<String> {
+        let (postman, mut unreached) = (&self.rooms.postman, Vec::new());
         let post = |subscriber: Subscriber| async move {
             (postman.post_each(subscriber.connection(), frames, effort).await, subscriber)
         };
         let posts = stream::iter(std::mem::take(&mut self.subscribers)).map(post);
         for (delivery, subscriber) in posts.buffer_unordered(CONCURRENT_POSTS).collect::<Vec<_>>().await {
+            unreached.extend((delivery == Delivery::Failed).then(|| subscriber.connection().to_owned()));
             match delivery {
-                Delivery::Gone => self.dismiss(subscriber, None),
+                Delivery::Gone => self.dismiss(subscriber, Exit::Gone),
                 Delivery::Sent | Delivery::Failed => self.subscribers.push(subscriber),
             }
         }
+        unreached
+    }
+
+    /// Settles after news of a state, and empties the room if that one is in the trash.
+    pub async fn close(mut self, (header, version): (&Header, u64)) -> Result<()> {
+        if header.access.trashed_at.is_some() {
+            let exit = Exit::Refused(Problem::not_found("the document was deleted"));
+            self.dismiss_where(exit, |subscriber| subscriber.admitted_at <= version);
+        }
+        self.settle().await
     }
 
     /// Removes those who are leaving and tells the rest, which may find more who have gone.
@@ -141,11 +171,15 @@ impl Audience<'_> {
     /// Gives those whom nobody else removed first.
     async fn remove_leaving(&mut self) -> Result<Vec<Subscriber>> {
         let mut left = Vec::new();
-        for (subscriber, reason) in std::mem::take(&mut self.leaving) {
+        for (subscriber, exit) in std::mem::take(&mut self.leaving) {
+            // A client that lives must not be left with an open socket on which nothing comes.
+            if matches!(exit, Exit::CutOff) && !self.rooms.postman.hang_up(subscriber.connection()).await {
+                continue;
+            }
             if !self.rooms.strike(&subscriber).await? {
                 continue;
             }
-            if let Some(problem) = &reason {
+            if let Exit::Refused(problem) = &exit {
                 let error = Message::Error { document: Some(self.document), mutation_id: None, problem };
                 self.rooms.reply(subscriber.connection(), &error).await?;
             }

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use serde::Serialize;
 use shapesync_model::limits::SOCKET_MESSAGE_BYTES;
-use shapesync_model::{Change, Problem, Raw, Result, Role, Skipped};
+use shapesync_model::{Change, Problem, Raw, Result, Role, Skipped, Timestamp};
 
 #[derive(Serialize)]
 #[serde(tag = "type", rename_all = "camelCase", rename_all_fields = "camelCase")]
@@ -12,6 +12,7 @@ pub enum Message<'a> {
     Subscribed {
         document: &'a str,
         version: u64,
+        at: Timestamp,
         role: Role,
         peer: String,
         peers: Vec<Peer<'a>>,
@@ -28,13 +29,22 @@ pub enum Message<'a> {
         /// Null when the peer leaves.
         state: Option<&'a Raw>,
     },
+    Signal {
+        document: &'a str,
+        peer: String,
+        data: &'a Raw,
+    },
     Changes {
         document: &'a str,
+        /// When the version before the first was made, which tells one history from another.
+        #[serde(skip_serializing_if = "Option::is_none")]
+        previous_at: Option<Timestamp>,
         changes: &'a [Arc<Change>],
     },
     Head {
         document: &'a str,
         version: u64,
+        at: Timestamp,
     },
     /// For a writer whose change cannot be sent back: it is too large, or was answered long ago.
     Ack {
@@ -42,6 +52,7 @@ pub enum Message<'a> {
         client_id: Option<&'a str>,
         mutation_id: Option<u64>,
         version: u64,
+        at: Timestamp,
         skipped: &'a [Skipped],
     },
     Error {
@@ -76,17 +87,9 @@ impl Frame {
     }
 }
 
-/// The changes in equal shares over the fewest frames. `None` if there are none, or they take over `limit`.
-pub(crate) fn frames_of(document: &str, changes: &[Arc<Change>], limit: usize) -> Option<Vec<Frame>> {
-    (1..=limit.min(changes.len())).find_map(|count| {
-        let shares = changes.chunks(changes.len().div_ceil(count));
-        shares.map(|changes| Message::Changes { document, changes }.try_frame()).collect()
-    })
-}
-
 impl Message<'_> {
     /// `None` if it is too large.
-    fn try_frame(&self) -> Option<Frame> {
+    pub(crate) fn try_frame(&self) -> Option<Frame> {
         // A fixed buffer makes a change of megabytes fail as soon as it is full.
         let mut buffer = std::io::Cursor::new([0; SOCKET_MESSAGE_BYTES]);
         serde_json::to_writer(&mut buffer, self).ok()?;

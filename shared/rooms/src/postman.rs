@@ -9,6 +9,7 @@ use shapesync_runtime::{Error, SdkConfig, settings};
 
 use crate::message::Frame;
 
+const GONE: u16 = 410;
 const TIMEOUT: Duration = Duration::from_secs(1);
 const RETRY_DELAYS: [Duration; 2] = [Duration::from_millis(30), Duration::from_millis(90)];
 
@@ -55,8 +56,27 @@ impl Postman {
         Delivery::Sent
     }
 
+    fn client(&self) -> &Client {
+        self.client.get_or_init(|| Client::from_conf(self.config.clone().build()))
+    }
+
+    /// Closes a connection. False if it may still be open.
+    pub async fn hang_up(&self, connection: &str) -> bool {
+        let request = self.client().delete_connection().connection_id(connection).send();
+        let cause = match tokio::time::timeout(TIMEOUT, request).await {
+            Ok(Ok(_)) => return true,
+            Ok(Err(error)) => match error.raw_response().map(|response| response.status().as_u16()) {
+                Some(GONE) => return true,
+                status => format!("{status:?} {}: {error}", error.code().unwrap_or_default()),
+            },
+            Err(timeout) => timeout.to_string(),
+        };
+        tracing::warn!(cause, connection, "a socket was not closed");
+        false
+    }
+
     pub async fn post(&self, connection: &str, frame: &Frame, effort: Effort) -> Delivery {
-        let client = self.client.get_or_init(|| Client::from_conf(self.config.clone().build()));
+        let client = self.client();
         let mut delays = RETRY_DELAYS.into_iter().filter(|_| effort == Effort::Insist);
         loop {
             let request =
@@ -64,7 +84,7 @@ impl Postman {
             let (cause, delay) = match tokio::time::timeout(TIMEOUT, request.send()).await {
                 Ok(Ok(_)) => return Delivery::Sent,
                 Ok(Err(error)) => match error.raw_response().map(|response| response.status().as_u16()) {
-                    Some(410) => return Delivery::Gone,
+                    Some(GONE) => return Delivery::Gone,
                     status => {
                         (format!("{status:?} {}: {error}", error.code().unwrap_or_default()), delays.next())
                     }

@@ -1,86 +1,59 @@
-//! Joining a room, being seen in it, and leaving.
+//! What peers say to each other through the server. None of it is stored.
 
-use shapesync_model::limits::{self, PRESENCE_BYTES, SOCKET_MESSAGE_BYTES};
-use shapesync_model::{Caller, Problem, Raw, Result, Role};
-use shapesync_runtime::now;
+use std::collections::HashSet;
 
-use crate::audience::Audience;
-use crate::message::Peer;
-use crate::postman::{Delivery, Effort};
-use crate::{Message, Rooms, Subscriber};
+use shapesync_model::limits::{self, PRESENCE_BYTES};
+use shapesync_model::{Raw, Result};
 
-/// Leaves room in a frame for the rest of `subscribed`.
-const PEER_LIST_BYTES: usize = SOCKET_MESSAGE_BYTES - 1024;
+use crate::postman::Effort;
+use crate::{Message, Rooms};
 
 impl Rooms {
-    /// Also renews a subscription with a new token.
-    pub async fn subscribe(&self, id: &str, connection: &str, caller: Caller) -> Result<()> {
-        let document = self.documents.read(id).await?;
-        document.authorize(&caller, Role::Viewer, now())?;
-        let subscriber = Subscriber::new(&document, connection, caller)?;
-        drop(document);
-        let before = self.lookup(id, connection).await?;
-        let is_new = before.is_none_or(|before| before.caller.id != subscriber.caller.id);
-        self.enrol(id, &subscriber).await?;
+    /// To all the others, or only to the peers in `to`.
+    pub async fn relay_presence(
+        &self,
+        document: &str,
+        connection: &str,
+        state: Option<&Raw>,
+        to: Option<&HashSet<String>>,
+    ) -> Result<()> {
+        let bytes = state.map_or(0, |state| state.get().len());
+        limits::check("bytes in a presence state", bytes, PRESENCE_BYTES)?;
+        self.relay(document, connection, to, Said::Presence(state)).await
+    }
 
-        // Read again: a change that this misses comes after the enrolment, and so is sent.
-        let (document, room) = futures::try_join!(self.documents.read(id), self.whole(id))?;
-        let role = match document.authorize(&subscriber.caller, Role::Viewer, now()) {
-            Ok(role) => role,
-            Err(refusal) => return self.see_off(id, subscriber).await.and(Err(refusal)),
+    /// Carries what two peers need to open a channel of their own.
+    pub async fn relay_signal(&self, document: &str, connection: &str, to: String, data: &Raw) -> Result<()> {
+        limits::check("bytes in a signal's data", data.get().len(), PRESENCE_BYTES)?;
+        self.relay(document, connection, Some(&HashSet::from([to])), Said::Signal(data)).await
+    }
+
+    async fn relay(
+        &self,
+        document: &str,
+        connection: &str,
+        to: Option<&HashSet<String>>,
+        said: Said<'_>,
+    ) -> Result<()> {
+        let mut room = self.whole(document).await?;
+        let sender = self.subscriber(&room, document, connection).await?;
+        self.admit_relay(document, &room, &sender).await?;
+        self.note_sender(&room, connection).await;
+        room.subscribers.retain(|other| {
+            other.connection() != connection && to.is_none_or(|peers| peers.contains(&other.peer().peer))
+        });
+        let peer = sender.peer();
+        let (message, effort) = match said {
+            Said::Presence(state) => (Message::Presence { document, peer, state }, Effort::Once),
+            Said::Signal(data) => (Message::Signal { document, peer: peer.peer, data }, Effort::Insist),
         };
-        let is_small = room.is_small();
-        let mut others = self.audience(id, room, Some(&document)).await?.without(connection);
-        if is_new && is_small {
-            others
-                .tell(&[Message::Joined { document: id, peer: subscriber.peer() }.frame()?], Effort::Once)
-                .await;
-        }
-        let (peer, peers) = (subscriber.peer().peer, peers_that_fit(&others)?);
-        let welcome = Message::Subscribed { document: id, version: document.version, role, peer, peers };
-        // Its `$disconnect` may have run before it was enrolled.
-        if self.postman.post(connection, &welcome.frame()?, Effort::Insist).await == Delivery::Gone {
-            others.dismiss(subscriber, None);
-        }
+        let mut others = self.audience(document, room, None).await?;
+        others.tell(&[message.frame()?], effort).await;
         others.settle().await
-    }
-
-    pub async fn relay_presence(&self, id: &str, connection: &str, state: Option<&Raw>) -> Result<()> {
-        limits::check(
-            "bytes in a presence state",
-            state.map_or(0, |state| state.get().len()),
-            PRESENCE_BYTES,
-        )?;
-        let room = self.whole(id).await?;
-        let sender = self.subscriber(&room, id, connection).await?;
-        let mut others = self.audience(id, room, None).await?.without(connection);
-        others
-            .tell(&[Message::Presence { document: id, peer: sender.peer(), state }.frame()?], Effort::Once)
-            .await;
-        others.settle().await
-    }
-
-    pub async fn unsubscribe(&self, id: &str, connection: &str) -> Result<()> {
-        let Some(subscriber) = self.lookup(id, connection).await? else { return Ok(()) };
-        self.see_off(id, subscriber).await
-    }
-
-    pub async fn disconnect(&self, connection: &str) -> Result<()> {
-        for document in self.documents_of(connection).await? {
-            self.unsubscribe(&document, connection).await?;
-        }
-        Ok(())
     }
 }
 
-fn peers_that_fit<'a>(audience: &'a Audience) -> Result<Vec<Peer<'a>>> {
-    let (mut peers, mut bytes) = (Vec::new(), 0);
-    for peer in audience.subscribers().iter().map(Subscriber::peer) {
-        bytes += 1 + serde_json::to_vec(&peer).map_err(Problem::internal)?.len();
-        if bytes > PEER_LIST_BYTES {
-            break;
-        }
-        peers.push(peer);
-    }
-    Ok(peers)
+enum Said<'a> {
+    Presence(Option<&'a Raw>),
+    Signal(&'a Raw),
 }

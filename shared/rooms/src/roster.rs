@@ -1,40 +1,28 @@
 //! Who is subscribed to what, in the table.
 
-use std::time::Duration;
+use shapesync_model::{Code, Problem, Result, Timestamp};
+use shapesync_runtime::now;
+use shapesync_store::{Row, Span, Table};
 
-use shapesync_model::{Caller, Code, Credential, Document, Problem, Result, Timestamp};
-use shapesync_runtime::{now, secret};
-use shapesync_store::{Row, Span};
+use crate::subscriber::{BUSY_UNTIL, CONNECTION_LIFE, SINCE, time_in};
+use crate::{Rooms, Subscriber};
 
-use crate::Rooms;
-use crate::message::{Peer, User};
-
-/// A larger room gets its changes in batches from the stream, since every post is billed.
+/// A room up to this size is read for each edit, and is told who joins.
 pub(crate) const SMALL_ROOM: usize = 20;
-/// API Gateway ends every connection after two hours, whether or not it tells us.
-const CONNECTION_LIFE: Duration = Duration::from_secs(2 * 60 * 60 + 60);
+/// The sort key of the one item in a room that is no subscription. No connection's id has a `#`.
+pub(crate) const RATE_ITEM: &str = "#rate";
 const NOT_SUBSCRIBED: Code = Code::new(409, "not_subscribed");
-const PEER_DIGITS: usize = 12;
-const SINCE: &str = "since";
 
-#[derive(Clone)]
-pub struct Subscriber {
-    pub caller: Caller,
-    /// When the token or link expires.
-    expires_at: Option<Timestamp>,
-    /// The version that let it in.
-    pub(crate) admitted_at: u64,
-    row: Row,
-}
-
-/// A document's subscribers, or only some of a large room, perhaps none.
+/// A document's subscribers, or only how many they are.
 #[derive(Default)]
 pub struct Room {
     pub(crate) subscribers: Vec<Subscriber>,
     pub(crate) is_whole: bool,
+    pub(crate) size: usize,
+    pub(crate) busy_until: Timestamp,
 }
 
-fn room_key(document: &str) -> String {
+pub(crate) fn room_key(document: &str) -> String {
     format!("room#{document}")
 }
 
@@ -42,63 +30,20 @@ fn connection_key(connection: &str) -> String {
     format!("connection#{connection}")
 }
 
-impl Subscriber {
-    pub(crate) fn new(document: &Document, connection: &str, caller: Caller) -> Result<Self> {
-        let expires_at = match &caller.credential {
-            Credential::Oidc { expires_at } => Some(*expires_at),
-            Credential::Link { id, .. } => {
-                document.header.access.links.get(id).and_then(|link| link.expires_at)
-            }
-            Credential::Key { .. } | Credential::Service { .. } => None,
-        };
-        let row = Row::new(&room_key(document.id()), connection).with_number(SINCE, now().millis());
-        let row = row.with_number("admittedAt", document.version);
-        let row = row
-            .expiring(now() + CONNECTION_LIFE)
-            .with_json("caller", &caller)?
-            .with_json("expiresAt", &expires_at)?;
-        Ok(Self { caller, expires_at, admitted_at: document.version, row })
-    }
-
-    fn read(row: Row) -> Result<Self> {
-        Ok(Self {
-            caller: row.json("caller")?,
-            expires_at: row.json("expiresAt")?,
-            admitted_at: row.number("admittedAt")?,
-            row,
-        })
-    }
-
-    pub(crate) fn connection(&self) -> &str {
-        self.row.sk()
-    }
-
-    pub(crate) fn peer(&self) -> Peer<'_> {
-        let user = User { id: &self.caller.id, name: self.caller.name.as_deref() };
-        Peer { peer: secret::digest(self.connection())[..PEER_DIGITS].to_owned(), user }
-    }
-
-    /// DynamoDB removes expired items days late.
-    pub(crate) fn has_outlived_connection(&self) -> bool {
-        self.row.number("ttl").is_ok_and(|ttl| ttl <= now().seconds())
-    }
-
-    pub(crate) fn require_unexpired(&self) -> Result<()> {
-        match self.expires_at.filter(|expiry| *expiry <= now()) {
-            Some(expiry) => Err(Problem::new(Code::TOKEN_EXPIRED, format!("the token expired at {expiry}"))),
-            None => Ok(()),
-        }
-    }
-}
-
 impl Room {
-    pub fn is_small(&self) -> bool {
-        self.is_whole && self.subscribers.len() <= SMALL_ROOM
+    async fn read(table: &Table, document: &str) -> Result<Self> {
+        let mut room = Self { is_whole: true, ..Self::default() };
+        for row in table.all(Span::of(room_key(document))).await? {
+            match row.sk() {
+                RATE_ITEM => room.busy_until = time_in(&row, BUSY_UNTIL),
+                _ => room.subscribers.push(Subscriber::read(row)?),
+            }
+        }
+        Ok(Self { size: room.subscribers.len(), ..room })
     }
 
-    fn of(rows: Vec<Row>, is_whole: bool) -> Result<Self> {
-        let subscribers = rows.into_iter().map(Subscriber::read).collect::<Result<_>>()?;
-        Ok(Self { subscribers, is_whole })
+    pub fn size(&self) -> usize {
+        self.size
     }
 
     pub(crate) fn find(&self, connection: &str) -> Option<&Subscriber> {
@@ -106,26 +51,31 @@ impl Room {
     }
 }
 
-pub(crate) fn not_subscribed() -> Problem {
-    Problem::new(NOT_SUBSCRIBED, "subscribe to the document first")
+/// Deletes a user's subscriptions to a document, which hold their name, and tells nobody.
+pub async fn evict(table: &Table, document: &str, user: &str) -> Result<()> {
+    for subscriber in Room::read(table, document).await?.subscribers {
+        if subscriber.caller.id == user {
+            table.delete(subscriber.row.pk(), subscriber.row.sk()).await?;
+        }
+    }
+    Ok(())
 }
 
 impl Rooms {
-    /// All of a small room. Of a large one it reads only enough to know that it is large.
+    /// The whole room, unless it was large a moment ago.
     pub async fn glance(&self, document: &str) -> Result<Room> {
-        if self.crowds.has(document) {
-            return Ok(Room::default());
+        match self.sizes.of(document) {
+            Some(size) => Ok(Room { size, ..Room::default() }),
+            None => self.whole(document).await,
         }
-        let page = self.documents.table().page(Span::of(room_key(document)).limit(SMALL_ROOM + 1)).await?;
-        let room = Room::of(page.rows, page.rest.is_none())?;
-        if !room.is_small() {
-            self.crowds.note(document);
-        }
-        Ok(room)
     }
 
     pub(crate) async fn whole(&self, document: &str) -> Result<Room> {
-        Room::of(self.documents.table().all(Span::of(room_key(document))).await?, true)
+        let room = Room::read(self.documents.table(), document).await?;
+        if room.size > SMALL_ROOM {
+            self.sizes.note(document, room.size);
+        }
+        Ok(room)
     }
 
     /// The subscription of `connection`, if its token is still good.
@@ -134,7 +84,8 @@ impl Rooms {
             None if !room.is_whole => self.lookup(document, connection).await?,
             found => found.cloned(),
         };
-        let subscriber = subscriber.ok_or_else(not_subscribed)?;
+        let subscriber =
+            subscriber.ok_or_else(|| Problem::new(NOT_SUBSCRIBED, "subscribe to the document first"))?;
         subscriber.require_unexpired()?;
         self.keys.require_unrevoked(&subscriber.caller).await?;
         Ok(subscriber)

@@ -4,15 +4,16 @@ use std::sync::Arc;
 
 use shapesync_model::{Change, Decision, Document, Problem, Result, Skipped};
 
-use crate::Documents;
-use crate::recent::Recent;
 use crate::writer::Writer;
+use crate::{Documents, Recent};
 
 pub struct Committed {
     /// At the change's version or later.
     pub document: Arc<Document>,
     pub outcome: Outcome,
-    recent: Arc<Recent>,
+    pub recent: Arc<Recent>,
+    /// What the log takes, as its limit counts it.
+    pub history_bytes: u64,
 }
 
 pub enum Outcome {
@@ -28,11 +29,6 @@ impl Committed {
             Outcome::Written(change) | Outcome::Repeated(change) => Some(change),
             Outcome::Unchanged(_) => None,
         }
-    }
-
-    /// The changes after version `seen` up to its own, if they are all at hand.
-    pub fn changes_since(&self, seen: u64) -> Option<Vec<Arc<Change>>> {
-        self.recent.between(seen, self.change()?.version)
     }
 
     pub fn version(&self) -> u64 {
@@ -54,30 +50,49 @@ impl Documents {
         &self,
         id: &str,
         seen: u64,
-        mut decide: impl FnMut(&Document) -> Result<Decision>,
+        decide: impl FnMut(&Document) -> Result<Decision>,
     ) -> Result<Committed> {
+        let committed = self.try_commit(id, seen, false, decide).await?;
+        committed.ok_or_else(|| Problem::internal("a writer with no inbox stood back"))
+    }
+
+    /// The same. But a writer that `can_queue` gets `None` if it has an edit to write and meets contention.
+    pub async fn try_commit(
+        &self,
+        id: &str,
+        seen: u64,
+        can_queue: bool,
+        mut decide: impl FnMut(&Document) -> Result<Decision>,
+    ) -> Result<Option<Committed>> {
         let (mut state, mut is_current) = self.borrow(id).await?;
-        let mut writer = Writer::new(&self.table, id)?;
+        let mut writer = Writer::new(&self.table, id, can_queue)?;
         // A failed put costs a write unit, which is five reads.
-        if !is_current && (state.is_contended || seen > state.version()) {
+        if !is_current && !writer.should_queue(&state) && (state.is_contended || seen > state.version()) {
             state.catch_up(&self.table, None).await?;
             is_current = true;
         }
         let outcome = loop {
-            match decide(&state.document) {
+            let decision = decide(&state.document);
+            match decision.and_then(|decision| self.limit.admit(&state.document, state.cost, decision)) {
+                Ok(Decision::Write(_)) if writer.should_queue(&state) => break Ok(None),
                 Ok(Decision::Write(edit)) => match writer.append(&mut state, is_current, edit).await? {
-                    Some(change) => break Ok(Outcome::Written(change)),
+                    Some(change) => break Ok(Some(Outcome::Written(change))),
                     None => is_current = true,
                 },
                 // A put that succeeds proves that the cache was current. Any other answer needs its own proof.
                 _ if !is_current => is_current = state.catch_up(&self.table, None).await.map(|_| true)?,
-                Ok(Decision::Unchanged { skipped }) => break Ok(Outcome::Unchanged(skipped)),
-                Ok(Decision::Repeated { version }) => break self.first_answer(id, version).await,
+                Ok(Decision::Unchanged { skipped }) => break Ok(Some(Outcome::Unchanged(skipped))),
+                Ok(Decision::Repeated { version }) => break self.first_answer(id, version).await.map(Some),
                 Err(refusal) => break Err(refusal),
             }
         };
         writer.discard_lost_parts(state.version()).await;
-        Ok(Committed { document: state.document.clone(), recent: state.recent.clone(), outcome: outcome? })
+        Ok(outcome?.map(|outcome| Committed {
+            document: state.document.clone(),
+            outcome,
+            recent: state.recent.clone(),
+            history_bytes: state.cost.bytes(),
+        }))
     }
 
     async fn first_answer(&self, id: &str, version: u64) -> Result<Outcome> {

@@ -5,7 +5,8 @@ use std::sync::Arc;
 use shapesync_model::{Change, Document, Problem, Result, id};
 
 use crate::cache::{Cache, Loan};
-use crate::{Table, log, snapshots};
+use crate::log::{self, Reader};
+use crate::{HistoryLimit, Recent, Table, snapshots};
 
 /// A page of changes stops once it is this large.
 const PAGE_BYTES: usize = 2 * 1024 * 1024;
@@ -15,12 +16,18 @@ const MAX_ROLL_FORWARD: u64 = 500;
 #[derive(Clone)]
 pub struct Documents {
     pub(crate) table: Table,
-    cache: Arc<Cache>,
+    pub(crate) cache: Arc<Cache>,
+    pub(crate) limit: HistoryLimit,
 }
 
 impl Documents {
     pub fn new(table: Table) -> Self {
-        Self { table, cache: Arc::new(Cache::new()) }
+        Self { table, cache: Arc::new(Cache::new()), limit: HistoryLimit::default() }
+    }
+
+    /// For the functions that commit what users send.
+    pub fn limited_to(self, limit: HistoryLimit) -> Self {
+        Self { limit, ..self }
     }
 
     pub fn table(&self) -> &Table {
@@ -30,6 +37,12 @@ impl Documents {
     /// The document as it is now, in the trash or not. Drop it before a commit, which would else copy it.
     pub async fn read(&self, id: &str) -> Result<Arc<Document>> {
         Ok(self.current(id).await?.document.clone())
+    }
+
+    /// The same, with its last changes.
+    pub async fn read_with_recent(&self, id: &str) -> Result<(Arc<Document>, Arc<Recent>)> {
+        let state = self.current(id).await?;
+        Ok((state.document.clone(), state.recent.clone()))
     }
 
     /// The document as it was at `version`, which the caller has checked against its present state.
@@ -46,7 +59,7 @@ impl Documents {
             Some(past) => past,
             None => self.cache.adopt(&key, snapshots::load(&self.table, present.id(), version).await?),
         };
-        past.advance(&self.table, version, None).await?;
+        past.advance_to(&self.table, version).await?;
         if past.version() != version {
             return Err(Problem::no_document());
         }
@@ -56,24 +69,20 @@ impl Documents {
     /// The changes after version `since`, in order: at most `limit`, and fewer if they are large.
     pub async fn changes(&self, id: &str, since: u64, limit: usize) -> Result<Vec<Arc<Change>>> {
         let last = since.saturating_add(limit as u64).min(log::LAST_VERSION);
-        // An entry never changes, so those that were folded need no second read.
+        // Those that were folded need no second read.
         if let Some(changes) = self.cache.take(id).and_then(|state| state.recent.between(since, last)) {
             return Ok(changes);
         }
         let (mut changes, mut bytes) = (Vec::new(), 0);
-        let mut rest = (since < last).then(|| log::span(id, since + 1, last));
-        while let Some(span) = rest {
-            let page = self.table.page(span).await?;
-            for row in &page.rows {
-                let (change, size) =
-                    log::read(&self.table, id, row, since + 1 + changes.len() as u64).await?;
-                changes.push(Arc::new(change));
-                bytes += size;
-                if bytes >= PAGE_BYTES {
-                    return Ok(changes);
-                }
-            }
-            rest = page.rest;
+        let mut reader = Reader::seek(&self.table, id, since.saturating_add(1), last).await?;
+        while bytes < PAGE_BYTES
+            && let Some(row) = reader.next().await?
+        {
+            let next = since + 1 + changes.len() as u64;
+            let (entry, size) = log::read(&self.table, id, &row, next).await?;
+            let wanted = entry.into_iter().filter(|change| (next..=last).contains(&change.version));
+            changes.extend(wanted.map(Arc::new));
+            bytes += size;
         }
         Ok(changes)
     }
@@ -103,7 +112,8 @@ impl Documents {
             return Ok((state, false));
         }
         let mut state = snapshots::load(&self.table, id, log::LAST_VERSION).await?;
-        state.advance(&self.table, log::LAST_VERSION, None).await?;
+        state.catch_up(&self.table, None).await?;
+        state.is_contended = false;
         Ok((self.cache.adopt(id, state), true))
     }
 }

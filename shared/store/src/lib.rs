@@ -1,14 +1,25 @@
 //! Documents in DynamoDB: the log, the warm cache, snapshots, each user's list and the trash.
 
+mod bulk;
 mod cache;
 mod commit;
+mod cost;
 mod documents;
+mod group;
+mod history;
+mod inbox;
+mod lease;
+mod limit;
 mod listing;
 mod log;
+mod parts;
 mod payload;
 mod recent;
+mod rewrite;
+mod round_trip;
 mod row;
 mod snapshots;
+mod span;
 mod state;
 mod table;
 mod transaction;
@@ -17,9 +28,15 @@ mod writer;
 
 pub use commit::{Committed, Outcome};
 pub use documents::Documents;
+pub use group::Group;
+pub use inbox::{Inbox, Letter};
+pub use lease::Lease;
+pub use limit::HistoryLimit;
 pub use listing::{Listed, Migration, Position, Quota, Shelves, Usage};
 pub use log::document_version_of;
+pub use recent::Recent;
 pub use row::{FORMAT, Item, Row};
-pub use table::{Page, Span, Table, problem};
+pub use span::{Page, Span};
+pub use table::{Table, problem};
 pub use transaction::{Failed, Write};
 pub use trash::Purge;

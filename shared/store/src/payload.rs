@@ -6,36 +6,26 @@ use std::borrow::Cow;
 use std::io::{BufWriter, Read, Write};
 
 use flate2::{Compression, read::ZlibDecoder, write::ZlibEncoder};
-use futures::{StreamExt, TryStreamExt, stream};
 use serde::{Serialize, de::DeserializeOwned};
-use shapesync_model::{Problem, Result};
-use shapesync_runtime::secret;
+use shapesync_model::{Code, Problem, Result};
 
-use crate::table::CONCURRENCY;
+use crate::bulk::patiently;
+use crate::parts::{self, Parts};
+use crate::row::WRITE_UNIT_BYTES;
 use crate::{Row, Span, Table};
 
-const WRITE_UNIT_BYTES: usize = 1024;
 /// About what an item's keys and other attributes take.
 const OVERHEAD_BYTES: usize = 200;
 /// A small item keeps cheap the reads that only want its attributes, and the conditions that fail on it.
 const INLINE_BYTES: usize = 16 * 1024;
-const PART_BYTES: usize = 300 * 1024;
 
 const PLAIN: &str = "json";
 const COMPRESSED: &str = "zlib";
-const PARTS: &str = "parts";
 const PARTS_BYTES: &str = "bytes";
 
 pub(crate) enum Payload {
     Plain(String),
     Compressed(Vec<u8>),
-}
-
-/// The name under which a payload's parts were stored.
-pub(crate) struct Parts(String);
-
-pub(crate) fn parts_key(document: &str) -> String {
-    format!("part#{document}")
 }
 
 fn units(bytes: usize) -> u64 {
@@ -80,50 +70,46 @@ impl Payload {
         units(self.bytes().len())
     }
 
-    /// Stores the parts, if it is too large to do without.
-    pub async fn write_parts(&self, table: &Table, document: &str) -> Result<Option<Parts>> {
-        if self.bytes().len() <= INLINE_BYTES {
-            return Ok(None);
-        }
-        let (pk, name) = (parts_key(document), secret::new_id()?);
-        let row = |(index, part)| Row::new(&pk, &format!("{name}#{index:04}")).with_bytes(COMPRESSED, part);
-        let rows: Vec<_> = self.bytes().chunks(PART_BYTES).enumerate().map(row).collect();
-        stream::iter(rows)
-            .map(|row| table.put(row))
-            .buffer_unordered(CONCURRENCY)
-            .try_collect::<()>()
-            .await?;
-        Ok(Some(Parts(name)))
+    pub fn needs_parts(&self) -> bool {
+        self.bytes().len() > INLINE_BYTES
     }
 
-    /// Makes it the body of `row`.
+    /// Stores the parts, if it is too large to do without. Their name starts with `label`.
+    pub async fn write_parts(&self, table: &Table, document: &str, label: &str) -> Result<Option<Parts>> {
+        if !self.needs_parts() {
+            return Ok(None);
+        }
+        Parts::write(table, document, label, self.bytes()).await.map(Some)
+    }
+
+    /// Makes it the body of `row`, in place of any that it has.
     pub fn onto(&self, row: Row, parts: Option<&Parts>) -> Row {
+        let row = row.without(&[PLAIN, COMPRESSED, PARTS_BYTES]).without(&parts::ATTRIBUTES);
         match (parts, self) {
-            (Some(Parts(name)), _) => {
-                row.with_text(PARTS, name).with_number(PARTS_BYTES, self.bytes().len() as u64)
-            }
+            (Some(parts), _) => parts.onto(row).with_number(PARTS_BYTES, self.bytes().len() as u64),
             (None, Self::Plain(json)) => row.with_text(PLAIN, json),
             (None, Self::Compressed(bytes)) => row.with_bytes(COMPRESSED, bytes),
         }
     }
-}
 
-impl Parts {
-    fn span(&self, document: &str) -> Span {
-        Span::of(parts_key(document)).between(format!("{}#0000", self.0), format!("{}#9999", self.0))
-    }
-
-    /// For parts that no item names. Failing only wastes space, until the document is purged.
-    pub async fn discard(self, table: &Table, document: &str) {
-        if let Err(problem) = table.delete_all(self.span(document)).await {
-            tracing::warn!(%problem, document, "unused parts stay");
+    /// Stores it in place of the body of `old`, and gives its parts. It fails if `old` is no longer stored.
+    pub async fn replace(&self, table: &Table, document: &str, old: &Row) -> Result<Option<Parts>> {
+        let parts = self.write_parts(table, document, "").await?;
+        let row = self.onto(old.clone(), parts.as_ref()).with_number("f", crate::FORMAT);
+        let body = [PLAIN, COMPRESSED].into_iter().find(|name| old.has(name)).unwrap_or(parts::NAME);
+        if !patiently(|| table.put_over(row.clone(), old, body)).await? {
+            return Err(Problem::unavailable(format!("an item of {document} changed as it was rewritten")));
         }
+        if let Some(parts) = Parts::of(old) {
+            parts.delete(table, document).await?;
+        }
+        Ok(parts)
     }
 }
 
 /// The write units that `row` and its parts took.
 pub(crate) fn units_of(row: &Row) -> Result<u64> {
-    Ok(units(match (row.has(PLAIN), row.has(PARTS)) {
+    Ok(units(match (row.has(PLAIN), row.has(parts::NAME)) {
         (true, _) => row.text(PLAIN)?.len(),
         (_, true) => row.number(PARTS_BYTES)? as usize,
         _ => row.bytes(COMPRESSED)?.len(),
@@ -136,10 +122,18 @@ pub(crate) async fn read<T: DeserializeOwned>(
     document: &str,
     row: &Row,
 ) -> Result<(T, usize)> {
-    let json = match (row.has(PLAIN), row.has(PARTS)) {
-        (true, _) => Cow::Borrowed(row.text(PLAIN)?),
-        (_, true) => inflate(row, &read_parts(table, document, row).await?)?.into(),
-        _ => inflate(row, row.bytes(COMPRESSED)?)?.into(),
+    let json = match json_of(table, document, row).await {
+        // An erasure may have replaced the item, and deleted its parts, since it was read.
+        Err(problem) if problem.code == Code::INTERNAL && row.has(parts::NAME) => {
+            let same_key = Span::of(row.pk()).between(row.sk().to_owned(), row.sk().to_owned());
+            match table.first(same_key).await? {
+                Some(newer) if Parts::of(&newer) != Parts::of(row) => {
+                    json_of(table, document, &newer).await?.into_owned().into()
+                }
+                _ => return Err(problem),
+            }
+        }
+        json => json?,
     };
     // Serde's message may quote a drawing, so only the place is logged.
     let value =
@@ -147,9 +141,12 @@ pub(crate) async fn read<T: DeserializeOwned>(
     Ok((value, json.len()))
 }
 
-async fn read_parts(table: &Table, document: &str, row: &Row) -> Result<Vec<u8>> {
-    let parts = table.all(Parts(row.text(PARTS)?.to_owned()).span(document)).await?;
-    Ok(parts.iter().map(|part| part.bytes(COMPRESSED)).collect::<Result<Vec<_>>>()?.concat())
+async fn json_of<'a>(table: &Table, document: &str, row: &'a Row) -> Result<Cow<'a, str>> {
+    Ok(match Parts::of(row) {
+        Some(parts) => inflate(row, &parts.read(table, document).await?)?.into(),
+        None if row.has(PLAIN) => row.text(PLAIN)?.into(),
+        None => inflate(row, row.bytes(COMPRESSED)?)?.into(),
+    })
 }
 
 /// Zlib's checksum also catches a part that is missing.
@@ -159,4 +156,8 @@ fn inflate(row: &Row, compressed: &[u8]) -> Result<String> {
         .read_to_string(&mut json)
         .map_err(|error| row.damaged(&format!("body: {error}")))?;
     Ok(json)
+}
+
+pub(crate) fn parts_key(document: &str) -> String {
+    format!("part#{document}")
 }

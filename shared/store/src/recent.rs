@@ -3,41 +3,62 @@
 use std::collections::VecDeque;
 use std::sync::Arc;
 
-use shapesync_model::Change;
+use shapesync_model::{Change, Timestamp};
 
-/// Of JSON. About two seconds of the busiest document.
-const MAX_BYTES: usize = 96 * 1024;
+/// Of JSON. About a second of the busiest document.
+const MAX_BYTES: usize = 192 * 1024;
 /// Roughly how much more room a parsed change takes than its JSON.
 const PARSED_OVER_JSON: usize = 4;
 
-/// Consecutive changes, each with its size as JSON.
-#[derive(Clone, Default)]
-pub(crate) struct Recent {
+/// Consecutive changes up to the newest.
+#[derive(Clone)]
+pub struct Recent {
+    /// Each with its size as JSON.
     changes: VecDeque<(Arc<Change>, usize)>,
     bytes: usize,
+    /// The version before the first of them, and its time.
+    before: (u64, Timestamp),
 }
 
 impl Recent {
-    pub fn push(&mut self, change: Arc<Change>, bytes: usize) {
+    pub(crate) fn after(version: u64, at: Timestamp) -> Self {
+        Self { changes: VecDeque::new(), bytes: 0, before: (version, at) }
+    }
+
+    pub(crate) fn push(&mut self, change: Arc<Change>, bytes: usize) {
         self.changes.push_back((change, bytes));
         self.bytes += bytes;
         while self.bytes > MAX_BYTES
-            && let Some((_, oldest)) = self.changes.pop_front()
+            && let Some((oldest, size)) = self.changes.pop_front()
         {
-            self.bytes -= oldest;
+            self.bytes -= size;
+            self.before = (oldest.version, oldest.at);
+        }
+    }
+
+    pub fn get(&self, version: u64) -> Option<&Arc<Change>> {
+        let index = version.checked_sub(self.before.0 + 1)?;
+        self.changes.get(usize::try_from(index).ok()?).map(|(change, _)| change)
+    }
+
+    pub fn time_of(&self, version: u64) -> Option<Timestamp> {
+        match self.before {
+            (before, at) if before == version => (version > 0).then_some(at),
+            _ => self.get(version).map(|change| change.at),
         }
     }
 
     /// The changes after version `since` up to `last`, if there are some and all of them are here.
     pub fn between(&self, since: u64, last: u64) -> Option<Vec<Arc<Change>>> {
-        let (oldest, newest) = (self.changes.front()?.0.version, self.changes.back()?.0.version);
-        let is_covered = oldest - 1 <= since && since < last && last <= newest;
-        let changes = self.changes.iter().map(|(change, _)| change);
-        is_covered
-            .then(|| changes.filter(|change| (since + 1..=last).contains(&change.version)).cloned().collect())
+        self.get(last).filter(|_| since < last)?;
+        (since + 1..=last).map(|version| self.get(version).cloned()).collect()
     }
 
-    pub fn weight(&self) -> usize {
+    pub fn newest_first(&self) -> impl Iterator<Item = &Change> {
+        self.changes.iter().rev().map(|(change, _)| &**change)
+    }
+
+    pub(crate) fn weight(&self) -> usize {
         self.bytes * PARSED_OVER_JSON
     }
 }

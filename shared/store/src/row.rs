@@ -7,8 +7,9 @@ use aws_sdk_dynamodb::types::AttributeValue;
 use serde::{Serialize, de::DeserializeOwned};
 use shapesync_model::{Problem, Result, Timestamp};
 
-/// The storage format, which every item names in its attribute `f`.
-pub const FORMAT: u64 = 1;
+/// The storage format, which every item names in its attribute `f`. Each earlier one is still read.
+pub const FORMAT: u64 = 2;
+pub(crate) const WRITE_UNIT_BYTES: usize = 1024;
 
 pub type Item = HashMap<String, AttributeValue>;
 
@@ -30,7 +31,7 @@ impl Row {
     pub fn from_item(item: Item) -> Result<Self> {
         let row = Self(item);
         match row.number("f")? {
-            FORMAT => Ok(row),
+            1..=FORMAT => Ok(row),
             other => Err(Problem::internal(format!(
                 "{} has format {other}, which this release cannot read",
                 row.pk()
@@ -71,6 +72,27 @@ impl Row {
     /// Puts it where [`crate::Table::due`] finds it from `time` on.
     pub fn on_agenda(self, agenda: &str, time: Timestamp) -> Self {
         self.with_text("agenda", agenda).with_number("dueAt", time.millis())
+    }
+
+    pub(crate) fn without(mut self, names: &[&str]) -> Self {
+        self.0.retain(|name, _| !names.contains(&name.as_str()));
+        self
+    }
+
+    /// About what it costs to write or to delete.
+    pub(crate) fn units(&self) -> u64 {
+        const NUMBER_BYTES: usize = 8;
+        let size = |value: &AttributeValue| match value {
+            AttributeValue::S(text) => text.len(),
+            AttributeValue::B(bytes) => bytes.as_ref().len(),
+            _ => NUMBER_BYTES,
+        };
+        let bytes: usize = self.0.iter().map(|(name, value)| name.len() + size(value)).sum();
+        bytes.div_ceil(WRITE_UNIT_BYTES) as u64
+    }
+
+    pub(crate) fn value(&self, name: &str) -> Result<AttributeValue> {
+        self.read(name, |value| Some(value.clone()))
     }
 
     pub fn pk(&self) -> &str {

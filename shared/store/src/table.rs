@@ -1,6 +1,7 @@
 //! The table, and the few kinds of request that are made of it. Every read is consistent.
 
-use std::time::Duration;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
 
 use aws_sdk_dynamodb::Client;
 use aws_sdk_dynamodb::config::{Builder, StalledStreamProtectionConfig};
@@ -8,11 +9,11 @@ use aws_sdk_dynamodb::error::{DisplayErrorContext, ProvideErrorMetadata, SdkErro
 use aws_sdk_dynamodb::operation::put_item::PutItemError;
 use aws_sdk_dynamodb::types::AttributeValue::{N, S};
 use aws_sdk_dynamodb::types::ReturnValuesOnConditionCheckFailure::AllOld;
-use futures::{StreamExt, TryStreamExt, stream};
 use shapesync_model::{Problem, Result, Timestamp};
 use shapesync_runtime::{Error, SdkConfig, settings};
 
-use crate::Row;
+use crate::round_trip::RoundTrip;
+use crate::{Page, Row, Span};
 
 /// How many requests one task has in flight.
 pub(crate) const CONCURRENCY: usize = 8;
@@ -24,23 +25,7 @@ const CONDITION_FAILED: &str = "ConditionalCheckFailedException";
 pub struct Table {
     client: Client,
     name: String,
-}
-
-/// A run of items with one partition key.
-#[derive(Clone, Debug, Default)]
-pub struct Span {
-    pk: String,
-    /// Sort keys, both included.
-    bounds: Option<(String, String)>,
-    after: Option<String>,
-    descending: bool,
-    limit: Option<i32>,
-}
-
-pub struct Page {
-    pub rows: Vec<Row>,
-    /// Where to go on, if there may be more.
-    pub rest: Option<Span>,
+    pub(crate) round_trip: Arc<RoundTrip>,
 }
 
 /// What came of putting an item whose key may be taken.
@@ -50,30 +35,6 @@ pub(crate) enum Claim {
     Lost(Option<Row>),
 }
 
-impl Span {
-    pub fn of(pk: impl Into<String>) -> Self {
-        Self { pk: pk.into(), ..Self::default() }
-    }
-
-    pub fn between(self, first: String, last: String) -> Self {
-        Self { bounds: Some((first, last)), ..self }
-    }
-
-    /// Starts after this sort key, in the direction of reading.
-    pub fn after(self, sk: Option<String>) -> Self {
-        Self { after: sk, ..self }
-    }
-
-    pub fn descending(self) -> Self {
-        Self { descending: true, ..self }
-    }
-
-    /// The most rows in a page.
-    pub fn limit(self, rows: usize) -> Self {
-        Self { limit: Some(rows.try_into().unwrap_or(i32::MAX)), ..self }
-    }
-}
-
 impl Table {
     pub fn from_settings(aws: &SdkConfig) -> Result<Self, Error> {
         let timeouts = aws.timeout_config().map(|timeouts| timeouts.to_builder()).unwrap_or_default();
@@ -81,7 +42,11 @@ impl Table {
         // That timeout also catches a stalled call, so watching each one's bytes would be wasted work.
         let config = Builder::from(aws).stalled_stream_protection(StalledStreamProtectionConfig::disabled());
         let config = config.timeout_config(timeouts).build();
-        Ok(Self { client: Client::from_conf(config), name: settings::required("TABLE_NAME")? })
+        Ok(Self {
+            client: Client::from_conf(config),
+            name: settings::required("TABLE_NAME")?,
+            round_trip: Arc::default(),
+        })
     }
 
     pub fn client(&self) -> &Client {
@@ -121,17 +86,46 @@ impl Table {
         }
     }
 
+    /// Puts `row` in place of `old`, unless that one's `attribute` has changed since it was read.
+    pub(crate) async fn put_over(&self, row: Row, old: &Row, attribute: &str) -> Result<bool> {
+        let request = self.client.put_item().table_name(&self.name).set_item(Some(row.into_item()));
+        let request = request.condition_expression("#a = :v").expression_attribute_names("#a", attribute);
+        met(request.expression_attribute_values(":v", old.value(attribute)?).send().await)
+    }
+
+    /// Sets some numbers of an item and adds to others. False if the item `must_exist`, and does not.
+    pub async fn amend(
+        &self,
+        (pk, sk): (&str, &str),
+        set: &[(&str, u64)],
+        add: &[(&str, u64)],
+        must_exist: bool,
+    ) -> Result<bool> {
+        let mut request = self.client.update_item().table_name(&self.name).set_key(Some(Row::key(pk, sk)));
+        let set = [set, &[("f", crate::FORMAT)]].concat();
+        for (name, number) in set.iter().chain(add) {
+            request = request
+                .expression_attribute_names(format!("#{name}"), *name)
+                .expression_attribute_values(format!(":{name}"), N(number.to_string()));
+        }
+        let sets = set.iter().map(|(name, _)| format!("#{name} = :{name}"));
+        let additions = add.iter().map(|(name, _)| format!("#{name} = #{name} + :{name}"));
+        let expression = format!("SET {}", sets.chain(additions).collect::<Vec<_>>().join(", "));
+        let condition = must_exist.then(|| "attribute_exists(pk)".to_owned());
+        met(request.update_expression(expression).set_condition_expression(condition).send().await)
+    }
+
     pub async fn delete(&self, pk: &str, sk: &str) -> Result<()> {
         let request = self.client.delete_item().table_name(&self.name).set_key(Some(Row::key(pk, sk)));
         request.send().await.map(drop).map_err(problem)
     }
 
-    /// Deletes `row`, unless its number `attribute` has changed since it was read.
+    /// Deletes `row`, unless its `attribute` has changed since it was read.
     pub async fn delete_unchanged(&self, row: &Row, attribute: &str) -> Result<bool> {
         let request =
             self.client.delete_item().table_name(&self.name).set_key(Some(Row::key(row.pk(), row.sk())));
         let request = request.condition_expression("#a = :v").expression_attribute_names("#a", attribute);
-        met(request.expression_attribute_values(":v", N(row.number(attribute)?.to_string())).send().await)
+        met(request.expression_attribute_values(":v", row.value(attribute)?).send().await)
     }
 
     pub async fn page(&self, span: Span) -> Result<Page> {
@@ -143,6 +137,7 @@ impl Table {
                 .expression_attribute_values(":first", S(first))
                 .expression_attribute_values(":last", S(last)),
         };
+        let sent = Instant::now();
         let output = request
             .expression_attribute_values(":pk", S(span.pk.clone()))
             .set_exclusive_start_key(span.after.as_ref().map(|sk| Row::key(&span.pk, sk)))
@@ -151,6 +146,7 @@ impl Table {
             .send()
             .await
             .map_err(problem)?;
+        self.round_trip.note(sent.elapsed());
         let last = output.last_evaluated_key.and_then(|key| key.get("sk")?.as_s().ok().cloned());
         let rows = output.items.unwrap_or_default().into_iter().map(Row::from_item).collect::<Result<_>>()?;
         Ok(Page { rows, rest: last.map(|sk| span.after(Some(sk))) })
@@ -168,18 +164,6 @@ impl Table {
             rest = page.rest;
         }
         Ok(rows)
-    }
-
-    pub async fn delete_all(&self, span: Span) -> Result<()> {
-        let mut rest = Some(span);
-        while let Some(span) = rest {
-            let page = self.page(span).await?;
-            let deletions =
-                page.rows.into_iter().map(|row| async move { self.delete(row.pk(), row.sk()).await });
-            stream::iter(deletions).buffer_unordered(CONCURRENCY).try_collect::<()>().await?;
-            rest = page.rest;
-        }
-        Ok(())
     }
 
     /// The keys, as `(pk, sk)`, of what is due on `agenda`. The index lags, so read each item again.

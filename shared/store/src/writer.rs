@@ -6,7 +6,9 @@ use std::time::{Duration, Instant};
 use shapesync_model::{Change, Code, Edit, Problem, Result};
 use shapesync_runtime::{now, secret};
 
-use crate::payload::{Parts, Payload};
+use crate::log::Stamp;
+use crate::parts::Parts;
+use crate::payload::Payload;
 use crate::state::State;
 use crate::table::Claim;
 use crate::{Table, log};
@@ -22,6 +24,8 @@ const PAUSE_ROUND_TRIPS: u32 = 16;
 /// A wait this long means more edits than versions. Pauses then double, since more tries would only be billed.
 const OVERLOADED_AFTER: Duration = Duration::from_millis(500);
 const MAX_PAUSE: Duration = Duration::from_millis(400);
+/// After this many lost races, the inbox is the cheaper way for a writer that can use it.
+const LOSSES_BEFORE_QUEUEING: u32 = 2;
 
 pub(crate) struct Writer<'a> {
     table: &'a Table,
@@ -29,7 +33,11 @@ pub(crate) struct Writer<'a> {
     /// Tells this commit's entry from another's, when a put landed but its reply was lost.
     nonce: String,
     started: Instant,
+    /// Whether it can leave its edit in the inbox, and so need never pause.
+    can_queue: bool,
     tries: u32,
+    /// Tries that failed though the log had just been read.
+    losses: u32,
     /// Tries since the last pause.
     streak: u32,
     quickest_round_trip: Duration,
@@ -51,19 +59,25 @@ struct LostTry {
 }
 
 impl<'a> Writer<'a> {
-    pub fn new(table: &'a Table, document: &'a str) -> Result<Self> {
+    pub fn new(table: &'a Table, document: &'a str, can_queue: bool) -> Result<Self> {
         let (nonce, started) = (secret::new_id()?, Instant::now());
         Ok(Self {
             table,
             document,
             nonce,
             started,
+            can_queue,
             tries: 0,
+            losses: 0,
             streak: 0,
             quickest_round_trip: Duration::MAX,
             store_failures: 0,
             lost: None,
         })
+    }
+
+    pub fn should_queue(&self, state: &State) -> bool {
+        self.can_queue && (self.losses >= LOSSES_BEFORE_QUEUEING || now() < state.crowded_until)
     }
 
     /// Gives the change once it is in the log. Otherwise `state` is brought up to date, for another try.
@@ -83,13 +97,13 @@ impl<'a> Writer<'a> {
         let header_version =
             if version == 1 || edit.changes_header() { version } else { state.document.header.changed_in };
         let change = Change { version, at, edit };
-        let row = log::row(self.document, &change, header_version, &self.nonce);
+        let row = log::row(self.document, version, Stamp { version, at, header_version }, &self.nonce);
 
         let sent = Instant::now();
         let winner = match self.table.claim(body.payload.onto(row, body.parts.as_ref())).await {
             Ok(Claim::Won) => {
                 state.checked_at = now();
-                return state.fold(change, body.json.len(), body.payload.units()).map(Some);
+                return state.fold(vec![change], body.json.len(), body.payload.units());
             }
             Ok(Claim::Lost(winner)) => winner,
             Err(problem) => self.forgive(problem).map(|()| None)?,
@@ -97,6 +111,7 @@ impl<'a> Writer<'a> {
         let round_trip = sent.elapsed();
         self.quickest_round_trip = self.quickest_round_trip.min(round_trip);
         self.streak += 1;
+        self.losses += u32::from(is_current);
         // Versions come a round trip apart at best, so after a close race the winner's is still the last.
         let was_close = is_current && now().since(state.checked_at) < round_trip + Duration::from_millis(1);
         let landed = match winner.filter(|_| was_close && self.streak < MAX_STREAK) {
@@ -105,7 +120,7 @@ impl<'a> Writer<'a> {
                 state.fold_row(self.table, &winner, Some(&self.nonce)).await?
             }
             None => {
-                if is_current {
+                if is_current && !self.can_queue {
                     self.pause().await;
                 }
                 self.streak = 0;
@@ -124,7 +139,7 @@ impl<'a> Writer<'a> {
         }
         self.discard_lost_parts(head).await;
         let payload = Payload::of_json(&json)?;
-        Ok(Body { parts: payload.write_parts(self.table, self.document).await?, payload, json })
+        Ok(Body { parts: payload.write_parts(self.table, self.document, "").await?, payload, json })
     }
 
     /// Until another entry has its version, a put that timed out may still land and need its parts.
