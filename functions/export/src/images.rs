@@ -3,14 +3,11 @@
 use std::time::{Duration, Instant};
 
 use bytes::Bytes;
-use data_url::DataUrl;
-use shapesync_assets::Assets;
+use shapesync_assets::{Assets, DataUrl};
 use shapesync_drawing::{Drawing, Image, Images, WantedImage};
 use shapesync_imaging::{ImageError, OutputFormat, Picture, make_variant};
 use shapesync_model::{FileRef, Problem, Result};
 use shapesync_sniff::Size;
-
-const MAX_ORIGINAL_BYTES: u64 = 256 << 20;
 
 /// What the function's memory holds beside the copies that writing the export makes.
 const MAX_EMBEDDED_BYTES: usize = 150 << 20;
@@ -80,11 +77,13 @@ async fn picture(
     wanted: &WantedImage<'_>,
     placement: Placement,
 ) -> Result<Picture, Failure> {
-    let bytes = match DataUrl::process(wanted.href) {
-        Ok(url) => {
-            url.decode_to_vec().map_err(|_| Problem::invalid("its data: URL is not valid base64"))?.0.into()
-        }
-        Err(_) => own_file(assets, wanted.href).await?,
+    let bytes = if DataUrl::is_one(wanted.href) {
+        DataUrl::read(wanted.href)
+            .map_err(|_| Problem::invalid("its data: URL is not valid base64"))?
+            .bytes
+            .into()
+    } else {
+        own_file(assets, wanted.href).await?
     };
     let side = |length: f64| (length * placement.scale).ceil().clamp(1.0, placement.max_side) as u32;
     Ok((placement.prepare)(&bytes, Size::new(side(wanted.size.width), side(wanted.size.height)))?)
@@ -98,7 +97,7 @@ async fn own_file(assets: &Assets, href: &str) -> Result<Bytes, Failure> {
             "its image is not one of our files, and is never fetched: {href}"
         )));
     };
-    let original = assets.original(&file, MAX_ORIGINAL_BYTES).await?;
+    let original = assets.original(&file).await?;
     let original =
         original.ok_or_else(|| Problem::not_found("its file is deleted, or was never uploaded here"))?;
     // A variant may be cropped, so it cannot be replaced by its original.

@@ -1,6 +1,7 @@
 //! A document as JSON that can be imported again.
 
 use serde::{Serialize, Serializer};
+use shapesync_assets::Assets;
 use shapesync_model::{Attachments, Document, Problem, Raw, Result, Shapes};
 use utoipa::ToSchema;
 
@@ -20,7 +21,7 @@ pub struct Portable<'a> {
     shapes: &'a Shapes,
     order: Vec<&'a str>,
     #[schema(value_type = Object)]
-    attachments: &'a Attachments,
+    attachments: Attachments,
 }
 
 #[derive(Serialize, ToSchema)]
@@ -29,7 +30,7 @@ struct Source<'a> {
     version: u64,
 }
 
-pub fn export(document: &Document) -> Result<Export> {
+pub fn export(assets: &Assets, document: &Document) -> Result<Export> {
     let Document { header, shapes, .. } = document;
     let portable = Portable {
         source: Source { id: document.id(), version: document.version },
@@ -37,10 +38,10 @@ pub fn export(document: &Document) -> Result<Export> {
         meta: &header.meta,
         shapes,
         order: shapes.order(),
-        attachments: &header.attachments,
+        attachments: assets.present_all(&header.attachments),
     };
     let bytes = serde_json::to_vec(&portable).map_err(Problem::internal)?;
-    Ok(Export { bytes, content_type: "application/json", extension: "json", undrawn: Vec::new() })
+    Ok(Export { bytes, undrawn: Vec::new() })
 }
 
 fn as_map<S: Serializer>(shapes: &&Shapes, serializer: S) -> Result<S::Ok, S::Error> {

@@ -1,5 +1,7 @@
 //! The HTTP function that exports documents.
 
+mod fingerprint;
+mod format;
 mod images;
 mod json;
 mod picture;
@@ -8,16 +10,22 @@ mod reply;
 use std::sync::Arc;
 
 use axum::extract::{FromRef, State};
-use axum::response::Response;
+use axum::http::header::{CACHE_CONTROL, ETAG};
+use axum::http::{HeaderMap, StatusCode};
+use axum::response::{IntoResponse, Response};
 use serde::Deserialize;
 use shapesync_assets::Assets;
-use shapesync_http::{ApiResult, Auth, Authenticator, Path, Query, describe, serve};
+use shapesync_http::{ApiResult, Auth, Authenticator, Path, Query, describe, is_cached, serve};
 use shapesync_model::{Caller, Document, Result, Role};
 use shapesync_runtime::{Error, aws_config, now};
 use shapesync_store::{Documents, Table};
-use utoipa::{IntoParams, ToSchema};
+use utoipa::IntoParams;
 use utoipa_axum::router::OpenApiRouter;
 use utoipa_axum::routes;
+
+use fingerprint::fingerprint;
+use format::Format;
+use reply::Delivery;
 
 #[derive(Clone)]
 struct App {
@@ -47,15 +55,6 @@ pub fn openapi() -> utoipa::openapi::OpenApi {
 
 fn router() -> OpenApiRouter<App> {
     OpenApiRouter::new().routes(routes!(export_document))
-}
-
-#[derive(Clone, Copy, Default, Deserialize, ToSchema)]
-#[serde(rename_all = "lowercase")]
-enum Format {
-    #[default]
-    Svg,
-    Png,
-    Json,
 }
 
 #[derive(Deserialize, IntoParams)]
@@ -90,6 +89,7 @@ struct Options {
             ),
         ),
         (status = 303, description = "The export is large, and waits at `Location` for a few minutes"),
+        (status = 304, description = "`If-None-Match` names this export"),
     ),
 )]
 async fn export_document(
@@ -97,17 +97,36 @@ async fn export_document(
     Auth(caller): Auth,
     Path(id): Path<String>,
     Query(options): Query<Options>,
+    headers: HeaderMap,
 ) -> ApiResult<Response> {
     let document = app.document(&caller, &id, options.version).await?;
-    let export = match options.format {
-        Format::Svg => picture::svg(&app.assets, &document).await?,
-        Format::Png => picture::png(&app.assets, &document, options.width).await?,
-        Format::Json => json::export(&document)?,
+    let name = fingerprint(&app.assets, &document, &options).await?;
+    let etag = format!("\"{name}\"");
+    let reply = if is_cached(&headers, &etag) {
+        StatusCode::NOT_MODIFIED.into_response()
+    } else {
+        app.export(&document, &options, &name).await?
     };
-    Ok(export.deliver(app.assets.blobs(), &document).await?)
+    // A redirect must not be reused, since its URL expires.
+    let caching = if reply.status() == StatusCode::SEE_OTHER { "no-store" } else { "private, no-cache" };
+    Ok(([(ETAG, etag.as_str()), (CACHE_CONTROL, caching)], reply).into_response())
 }
 
 impl App {
+    async fn export(&self, document: &Document, options: &Options, name: &str) -> Result<Response> {
+        let delivery =
+            Delivery::new(self.assets.blobs().reply_slot(document.id(), name), options.format, document);
+        if let Some(reply) = delivery.repeat().await? {
+            return Ok(reply);
+        }
+        let export = match options.format {
+            Format::Svg => picture::svg(&self.assets, document).await?,
+            Format::Png => picture::png(&self.assets, document, options.width).await?,
+            Format::Json => json::export(&self.assets, document)?,
+        };
+        delivery.deliver(export).await
+    }
+
     /// Access is judged by the present, whichever version is asked for.
     async fn document(&self, caller: &Caller, id: &str, version: Option<u64>) -> Result<Arc<Document>> {
         let present = self.documents.read(id).await?;

@@ -28,7 +28,7 @@ pub async fn svg(assets: &Assets, document: &Document) -> Result<Export> {
     let images = gather(assets, &drawing, SVG_IMAGES, as_data_url).await?;
     let undrawn = drawing.undrawn(&images, false);
     let bytes = drawing.to_svg(&document.header.title, &images, report(&undrawn).as_deref()).into_bytes();
-    Ok(Export { bytes, content_type: "image/svg+xml", extension: "svg", undrawn })
+    Ok(Export { bytes, undrawn })
 }
 
 pub async fn png(assets: &Assets, document: &Document, width: Option<u64>) -> Result<Export> {
@@ -52,7 +52,7 @@ pub async fn png(assets: &Assets, document: &Document, width: Option<u64>) -> Re
         ImageError::TooLarge(limit) => Problem::too_large(format!("{limit}; export the document as SVG")),
         other => Problem::internal(other),
     })?;
-    Ok(Export { bytes, content_type: "image/png", extension: "png", undrawn })
+    Ok(Export { bytes, undrawn })
 }
 
 fn drawing_of(document: &Document) -> Drawing<'_> {

@@ -1,7 +1,6 @@
 //! Variants: made on first request, and then kept beside their original.
 
-use axum::body::Bytes;
-use shapesync_assets::{Assets, StoredFile, codes};
+use shapesync_assets::{Assets, StoredFile, StoredVariant, codes};
 use shapesync_imaging::{ImageError, OutputFormat, make_variant};
 use shapesync_model::{Code, Problem, Result};
 use shapesync_sniff::Recipe;
@@ -10,10 +9,6 @@ use crate::no_file;
 use crate::reply::Representation;
 
 const UNKNOWN_VARIANT: Code = Code::new(422, "unknown_variant");
-const DAMAGED_IMAGE: Code = Code::new(422, "damaged_image");
-const UNSUPPORTED_IMAGE: Code = Code::new(422, "unsupported_image");
-/// An original is held in memory beside its pixels.
-const MAX_ORIGINAL_BYTES: u64 = 256 * 1024 * 1024;
 
 pub async fn find_or_make(
     assets: &Assets,
@@ -30,16 +25,9 @@ pub async fn find_or_make(
     }
     // Named by the recipe, so that a changed setting never finds the old size.
     let label = format!("{recipe}.{format}").replace(':', "-");
-    let key = file.variant_key(&label);
-    let (size, made) = match assets.blobs().size_of(&key).await? {
-        Some(size) => (size, None),
-        None => {
-            let original = assets.read(file, MAX_ORIGINAL_BYTES).await?.ok_or_else(no_file)?;
-            let bytes = Bytes::from(make_variant(&original, recipe, format).map_err(problem)?);
-            assets.blobs().put(&key, bytes.clone(), format.content_type()).await?;
-            (bytes.len() as u64, Some(bytes))
-        }
-    };
+    let make = |original: &[u8]| make_variant(original, recipe, format).map_err(problem);
+    let StoredVariant { key, size, made } =
+        assets.variant(file, &label, format.content_type(), make).await?.ok_or_else(no_file)?;
     let stem = filename.rsplit_once('.').map_or(filename.as_str(), |(stem, _)| stem);
     Ok(Representation {
         key,
@@ -62,8 +50,8 @@ fn recipe_named(assets: &Assets, name: &str) -> Result<Recipe> {
 fn problem(error: ImageError) -> Problem {
     let code = match error {
         ImageError::TooLarge(_) => Code::TOO_LARGE,
-        ImageError::Damaged(_) => DAMAGED_IMAGE,
-        ImageError::Unsupported(_) => UNSUPPORTED_IMAGE,
+        ImageError::Damaged(_) => codes::DAMAGED_IMAGE,
+        ImageError::Unsupported(_) => codes::UNSUPPORTED_IMAGE,
     };
     Problem::new(code, error)
 }

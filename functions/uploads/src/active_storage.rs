@@ -57,7 +57,7 @@ async fn create_direct_upload(
     Auth(caller): Auth,
     JsonBody(BlobRequest { blob }): JsonBody<BlobRequest>,
 ) -> ApiResult<Json<Blob>> {
-    let owner = app.owner(&caller, None).await?;
+    let owner = app.owner(&caller, None, None).await?;
     let upload = app.assets.begin(&owner, &blob.declaration(), URL_LIFETIME).await.map_err(in_rails_terms)?;
     let Upload { asset, transfer: Transfer::Put { url, headers } } = upload else {
         return Err(Problem::internal("an upload of known size is no PUT").into());

@@ -3,9 +3,8 @@
 use axum::extract::State;
 use axum::http::{HeaderMap, StatusCode, header::CONTENT_TYPE};
 use bytes::Bytes;
-use data_url::DataUrl;
 use serde::Deserialize;
-use shapesync_assets::{AssetPage, InlineFile, is_asset_id, is_form};
+use shapesync_assets::{AssetPage, DataUrl, InlineFile, is_asset_id, is_form};
 use shapesync_http::{ApiResult, Auth, Json, JsonBody, Paging, Path, Query};
 use shapesync_model::{Asset, Code, Problem, Result};
 use utoipa::{IntoParams, ToSchema};
@@ -38,19 +37,21 @@ impl DataUrlFile {
     }
 
     fn decode(self) -> Result<InlineFile> {
-        let invalid = |detail: String| Problem::invalid(detail).at("/dataUrl");
-        // An SVG written out by hand has # in its colours, which would otherwise end the URL there.
-        let escaped = self.data_url.replace('#', "%23");
-        let url =
-            DataUrl::process(&escaped).map_err(|error| invalid(format!("this is no data URL: {error}")))?;
-        let (bytes, _) =
-            url.decode_to_vec().map_err(|error| invalid(format!("its base64 is broken: {error}")))?;
+        let DataUrl { content_type, bytes } =
+            DataUrl::read(&self.data_url).map_err(|problem| problem.at("/dataUrl"))?;
         Ok(InlineFile {
             filename: self.filename.unwrap_or_else(|| "file".to_owned()),
-            content_type: Some(url.mime_type().to_string()),
+            content_type: Some(content_type),
             bytes: bytes.into(),
         })
     }
+}
+
+#[derive(Deserialize, IntoParams)]
+#[into_params(parameter_in = Query)]
+struct ForUser {
+    /// For a service key: the user whose files these are.
+    user: Option<String>,
 }
 
 #[derive(Deserialize, IntoParams)]
@@ -61,16 +62,17 @@ struct DeleteOptions {
 }
 
 /// Store a small file: a form with one file, or a data URL
-#[utoipa::path(post, path = "/v1/assets", tag = "files",
+#[utoipa::path(post, path = "/v1/assets", tag = "files", params(ForUser),
     request_body(content((DataUrlFile = "application/json"), ("multipart/form-data"))),
     responses((status = 201, description = "The ready asset", body = Asset)))]
 async fn create_asset(
     State(app): State<App>,
     Auth(caller): Auth,
+    Query(ForUser { user }): Query<ForUser>,
     headers: HeaderMap,
     body: Bytes,
 ) -> ApiResult<(StatusCode, Json<Asset>)> {
-    let owner = app.owner(&caller, None).await?;
+    let owner = app.owner(&caller, None, user.as_deref()).await?;
     let file = match headers.get(CONTENT_TYPE).and_then(|value| value.to_str().ok()) {
         Some(content_type) if is_form(content_type) => InlineFile::from_form(content_type, body).await?,
         _ => DataUrlFile::read(&body)?.decode()?,
@@ -79,16 +81,18 @@ async fn create_asset(
 }
 
 /// List your assets
-#[utoipa::path(get, path = "/v1/assets", tag = "files", params(Paging),
+#[utoipa::path(get, path = "/v1/assets", tag = "files", params(Paging, ForUser),
     responses((status = 200, description = "A page of assets, and how much they all take", body = AssetPage)))]
 async fn list_assets(
     State(app): State<App>,
     Auth(caller): Auth,
     Query(paging): Query<Paging>,
+    Query(ForUser { user }): Query<ForUser>,
 ) -> ApiResult<Json<AssetPage>> {
     caller.require_user()?;
+    let owner = app.owner(&caller, None, user.as_deref()).await?;
     let after = paging.cursor(|cursor| is_asset_id(cursor).then(|| cursor.to_owned()))?;
-    Ok(Json(app.assets.list(&caller.id, paging.limit()?, after).await?))
+    Ok(Json(app.assets.list(owner.account(), paging.limit()?, after).await?))
 }
 
 /// Get an asset

@@ -27,18 +27,32 @@ impl FromRef<App> for Authenticator {
 
 impl App {
     /// Whose an upload will be. Uploading for a document takes an editor, and a link always uploads for its own.
-    async fn owner(&self, caller: &Caller, document: Option<&str>) -> Result<Owner> {
-        let uploader = caller.id.clone();
+    /// Only a service key may name another `user`.
+    async fn owner(&self, caller: &Caller, document: Option<&str>, user: Option<&str>) -> Result<Owner> {
+        if let Some(user) = user {
+            require_service(caller, "user")?;
+            if !Caller::is_user_id(user) {
+                return Err(Problem::invalid(format!("{user:?} is not a user's id")).at("/user"));
+            }
+        }
         let Some(document_id) = document.or(caller.linked_document()) else {
-            return Ok(Owner { account: uploader.clone(), uploader, document: None });
+            return Ok(Owner::new(caller, user.unwrap_or(&caller.id), None));
         };
         if !id::is_valid(document_id) {
             return Err(Problem::no_document());
         }
         let document = self.documents.read(document_id).await?;
         document.authorize(caller, Role::Editor, now())?;
-        let account = document.account_of(caller).to_owned();
-        Ok(Owner { uploader, account, document: Some(document_id.to_owned()) })
+        let account = document.account_of(caller).to_string();
+        Ok(Owner::new(caller, user.unwrap_or(&account), Some(document_id)))
+    }
+}
+
+fn require_service(caller: &Caller, field: &str) -> Result<()> {
+    if caller.id.starts_with("service:") {
+        Ok(())
+    } else {
+        Err(Problem::forbidden(format!("`{field}` needs a service key")))
     }
 }
 

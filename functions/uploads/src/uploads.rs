@@ -7,11 +7,11 @@ use axum::http::StatusCode;
 use serde::{Deserialize, Serialize};
 use shapesync_assets::{Assets, Declaration, Owner, Part, URL_LIFETIME, Upload};
 use shapesync_http::{ApiResult, Auth, Json, JsonBody, Path};
-use shapesync_model::{Asset, Problem, Raw, Result, json, limits};
+use shapesync_model::{Asset, Caller, Problem, Raw, Result, json, limits};
 use utoipa::ToSchema;
 use utoipa_axum::{router::OpenApiRouter, routes};
 
-use crate::App;
+use crate::{App, require_service};
 
 pub fn router() -> OpenApiRouter<App> {
     OpenApiRouter::new()
@@ -26,6 +26,8 @@ pub fn router() -> OpenApiRouter<App> {
 struct UploadRequest {
     /// The document that the files are for. They are removed when it is purged.
     document: Option<String>,
+    /// For a service key: the user who will own the files.
+    user: Option<String>,
     // Each is read by itself, so that a malformed one does not stop the others.
     #[schema(value_type = Vec<Declaration>)]
     files: Vec<Raw>,
@@ -69,13 +71,13 @@ async fn begin_uploads(
     Auth(caller): Auth,
     JsonBody(request): JsonBody<UploadRequest>,
 ) -> ApiResult<(StatusCode, Json<Uploads>)> {
-    let owner = app.owner(&caller, request.document.as_deref()).await?;
+    let owner = app.owner(&caller, request.document.as_deref(), request.user.as_deref()).await?;
     limits::check("files in a request", request.files.len(), app.assets.limits().files_per_request)?;
     let lifetime = request.lifetime()?;
     let mut uploads = Vec::new();
     // In turn, because each one writes the same user's quota.
     for (index, file) in request.files.iter().enumerate() {
-        uploads.push(match begin(&app.assets, &owner, file, lifetime).await {
+        uploads.push(match begin(&app.assets, &caller, &owner, file, lifetime).await {
             Ok(upload) => UploadOrError::Begun(upload.into()),
             Err(problem) => refused(problem, index),
         });
@@ -83,8 +85,17 @@ async fn begin_uploads(
     Ok((StatusCode::CREATED, Json(Uploads { uploads })))
 }
 
-async fn begin(assets: &Assets, owner: &Owner, file: &Raw, lifetime: Duration) -> Result<Upload> {
+async fn begin(
+    assets: &Assets,
+    caller: &Caller,
+    owner: &Owner,
+    file: &Raw,
+    lifetime: Duration,
+) -> Result<Upload> {
     let declaration: Declaration = json::parse_object(file.get())?;
+    if declaration.url.is_some() {
+        require_service(caller, "url")?;
+    }
     assets.begin(owner, &declaration, lifetime).await
 }
 

@@ -9,3 +9,5 @@ pub const QUOTA_EXCEEDED: Code = Code::new(413, "quota_exceeded");
 pub const CHECKSUM_MISMATCH: Code = Code::new(422, "checksum_mismatch");
 pub const NOT_AN_IMAGE: Code = Code::new(422, "not_an_image");
 pub const UNKNOWN_ASSET: Code = Code::new(422, "unknown_asset");
+pub const DAMAGED_IMAGE: Code = Code::new(422, "damaged_image");
+pub const UNSUPPORTED_IMAGE: Code = Code::new(422, "unsupported_image");

@@ -28,6 +28,8 @@ pub struct Declaration {
     pub md5: Option<String>,
     /// Asks for an upload in parts, which needs `size`.
     pub resumable: Option<bool>,
+    /// For a service key that moves a file here: its old URL, whose id and secret it keeps.
+    pub url: Option<String>,
 }
 
 /// A declaration that has been checked.

@@ -5,16 +5,14 @@ use std::time::Duration;
 
 use serde::Serialize;
 use shapesync_blobs::{ExpectedBody, Multipart, SignedForm, SignedPut, StoredPart};
-use shapesync_model::{Asset, Caller, Problem, Result};
+use shapesync_model::{Asset, Caller, FileRef, Problem, Result};
 use shapesync_runtime::now;
 use utoipa::ToSchema;
 
 use crate::declaration::{Expected, MAX_HANDLED_BYTES};
-use crate::record::{Record, Stage, Way};
+use crate::record::{Record, Stage, URL_LIFETIME, Way};
 use crate::{Assets, Declaration, Owner};
 
-/// The longest that an upload's URL lasts. Parts get fresh ones on request.
-pub const URL_LIFETIME: Duration = Duration::from_secs(60 * 60);
 /// The smallest that S3 allows, so that a broken connection loses least.
 const PART_SIZE: u64 = 5 * 1024 * 1024;
 
@@ -51,62 +49,50 @@ pub struct Part {
 impl Assets {
     /// Makes a pending asset, and says how to send its bytes within `lifetime`.
     pub async fn begin(&self, owner: &Owner, file: &Declaration, lifetime: Duration) -> Result<Upload> {
-        let expected = file.check(self.limits)?;
-        let (record, transfer) = match (expected.size, file.resumable.unwrap_or_default()) {
-            (Some(size), false) => self.begin_put(owner, expected, size, lifetime).await?,
-            (Some(size), true) => self.begin_multipart(owner, expected, size).await?,
-            (None, false) => self.begin_form(owner, expected, lifetime).await?,
+        let mut record = Record::new(owner, file.check(self.limits)?, Way::Put, now(), lifetime)?;
+        if let Some(url) = &file.url {
+            let unknown = || Problem::invalid("this is no URL of a Shapesync file").at("/url");
+            record = record.known_as(FileRef::find_all(url).pop_first().ok_or_else(unknown)?);
+        }
+        let transfer = match (record.expected.size, file.resumable.unwrap_or_default()) {
+            (Some(size), false) => self.begin_put(&record, size, lifetime).await?,
+            (Some(size), true) => self.begin_multipart(&mut record, size).await?,
+            (None, false) => self.begin_form(&mut record, lifetime).await?,
             (None, true) => return Err(Problem::invalid("a resumable upload needs a size").at("/size")),
         };
-        self.ledger.create(&record, now()).await?;
+        self.admit(&record).await?;
         Ok(Upload { asset: self.describe(&record), transfer })
     }
 
-    async fn begin_put(
-        &self,
-        owner: &Owner,
-        expected: Expected,
-        size: u64,
-        lifetime: Duration,
-    ) -> Result<(Record, Transfer)> {
-        let record = Record::new(owner, expected, Way::Put, now())?;
+    async fn begin_put(&self, record: &Record, size: u64, lifetime: Duration) -> Result<Transfer> {
         let Expected { content_type, sha256, md5, .. } = &record.expected;
         let body = ExpectedBody { size, content_type, sha256: sha256.as_deref(), md5: md5.as_deref() };
         let SignedPut { url, headers } = self.blobs.sign_put(&record.upload_key(), body, lifetime).await?;
-        Ok((record, Transfer::Put { url, headers }))
+        Ok(Transfer::Put { url, headers })
     }
 
-    async fn begin_form(
-        &self,
-        owner: &Owner,
-        expected: Expected,
-        lifetime: Duration,
-    ) -> Result<(Record, Transfer)> {
-        let room = self.ledger.require_room(&owner.account, 1).await?;
-        let max_size = room.min(self.limits.upload_bytes - 1).min(MAX_HANDLED_BYTES);
-        let record = Record::new(owner, expected, Way::Form, now())?;
-        let (key, content_type) = (record.upload_key(), &record.expected.content_type);
-        let SignedForm { url, fields } = self.blobs.sign_form(&key, content_type, max_size, lifetime).await?;
-        Ok((record, Transfer::Post { url, fields }))
+    /// Its size is unknown, so it reserves the most that it can store.
+    async fn begin_form(&self, record: &mut Record, lifetime: Duration) -> Result<Transfer> {
+        let room = self.catalog.account(&record.owner.account).await?.require_room(1)?;
+        record.way = Way::Form;
+        record.reserved = room.min(self.limits.upload_bytes - 1).min(MAX_HANDLED_BYTES);
+        let (key, content_type) = (record.form_key(), &record.expected.content_type);
+        let SignedForm { url, fields } =
+            self.blobs.sign_form(&key, content_type, record.reserved, lifetime).await?;
+        Ok(Transfer::Post { url, fields })
     }
 
-    async fn begin_multipart(
-        &self,
-        owner: &Owner,
-        expected: Expected,
-        size: u64,
-    ) -> Result<(Record, Transfer)> {
-        if expected.has_digest() && size > MAX_HANDLED_BYTES {
+    async fn begin_multipart(&self, record: &mut Record, size: u64) -> Result<Transfer> {
+        if record.expected.has_digest() && size > MAX_HANDLED_BYTES {
             let detail = format!("a resumable upload with a digest may have up to {MAX_HANDLED_BYTES} bytes");
             return Err(Problem::too_large(detail).at("/size"));
         }
         // Asking first spares S3 an upload that nobody would finish.
-        self.ledger.require_room(&owner.account, size).await?;
-        let mut record = Record::new(owner, expected, Way::Put, now())?;
+        self.catalog.account(&record.owner.account).await?.require_room(size)?;
         let upload_id =
             self.blobs.begin_multipart(&record.upload_key(), &record.expected.content_type).await?;
         record.way = Way::Multipart(upload_id);
-        Ok((record, Transfer::Multipart { part_size: PART_SIZE }))
+        Ok(Transfer::Multipart { part_size: PART_SIZE })
     }
 
     /// Every part of a resumable upload, with a fresh URL for each that is missing.

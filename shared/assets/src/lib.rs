@@ -3,16 +3,23 @@
 //! An asset is pending, then ready, then removed, and never goes back. Each step is a conditional write of
 //! its record, and bytes are erased only once the record says that they are removed.
 
+mod catalog;
 mod cleanup;
 pub mod codes;
+mod data_url;
 mod declaration;
+mod description;
 mod direct;
+mod erasure;
 mod form;
 mod inspection;
-mod ledger;
 mod library;
+mod owner;
+mod quota;
 mod record;
 mod references;
+mod sweep;
+mod variants;
 mod verification;
 
 use serde::Serialize;
@@ -22,21 +29,25 @@ use shapesync_sniff::Variants;
 use shapesync_store::Table;
 use utoipa::ToSchema;
 
+pub use self::data_url::DataUrl;
+use catalog::Catalog;
+pub use catalog::{AssetEvent, AssetEventKind, events_of};
 pub use declaration::Declaration;
-pub use direct::{Part, Transfer, URL_LIFETIME, Upload};
+pub use direct::{Part, Transfer, Upload};
 pub use form::{FieldName, ReceivedForm, is_form};
-use ledger::Ledger;
-pub use ledger::{AssetEvent, AssetEventKind, events_of};
-pub use library::{AssetPage, InlineFile, Usage};
-pub use record::{Owner, StoredFile, is_asset_id, signed_id};
+pub use library::{AssetPage, InlineFile};
+pub use owner::Owner;
+pub use quota::Usage;
+pub use record::{StoredFile, URL_LIFETIME, is_asset_id, signed_id};
 pub use references::Original;
+pub use variants::StoredVariant;
 
 /// How many assets are worked on at once. Verifying one may hold much of it in memory.
 const CONCURRENCY: usize = 4;
 
 #[derive(Clone)]
 pub struct Assets {
-    ledger: Ledger,
+    catalog: Catalog,
     blobs: Blobs,
     limits: Limits,
     variants: Variants,
@@ -69,7 +80,7 @@ impl Assets {
             files_per_request: 100,
         };
         Ok(Self {
-            ledger: Ledger::new(table, limits.quota_bytes),
+            catalog: Catalog::new(table, limits.quota_bytes),
             blobs: Blobs::from_settings(aws)?,
             limits,
             variants: settings::optional("VARIANTS").unwrap_or_default().parse()?,
@@ -79,6 +90,10 @@ impl Assets {
 
     pub fn blobs(&self) -> &Blobs {
         &self.blobs
+    }
+
+    pub fn files_url(&self) -> &str {
+        &self.files_url
     }
 
     pub fn limits(&self) -> Limits {

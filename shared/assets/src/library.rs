@@ -1,5 +1,7 @@
 //! What users do with their own assets.
 
+use std::time::Duration;
+
 use bytes::Bytes;
 use futures::{StreamExt, TryStreamExt, stream};
 use serde::Serialize;
@@ -7,11 +9,11 @@ use shapesync_model::{Asset, Caller, Problem, Result};
 use shapesync_runtime::now;
 use utoipa::ToSchema;
 
+use crate::catalog::Removal;
 use crate::declaration::is_content_type;
 use crate::inspection::inspect_bytes;
-use crate::ledger::Removal;
 use crate::record::{Content, Record, Stage, Way, no_asset};
-use crate::{Assets, Declaration, Owner, codes};
+use crate::{Assets, Declaration, Owner, Usage, codes};
 
 const CONCURRENT_READS: usize = 16;
 
@@ -38,14 +40,6 @@ pub struct AssetPage {
     pub usage: Usage,
 }
 
-#[derive(Serialize, ToSchema)]
-#[schema(as = StorageUsage)]
-pub struct Usage {
-    pub bytes: u64,
-    /// Null for no limit.
-    pub quota: Option<u64>,
-}
-
 impl Assets {
     pub async fn store(&self, owner: &Owner, file: InlineFile) -> Result<Asset> {
         let accepted = self.accept(owner, file)?;
@@ -62,7 +56,8 @@ impl Assets {
         let content_type = content_type.filter(|declared| is_content_type(declared));
         let size = Some(bytes.len() as u64);
         let declaration = Declaration { filename, content_type, size, ..Declaration::default() };
-        let record = Record::new(owner, declaration.check(self.limits).map_err(unplaced)?, Way::Put, now())?;
+        let expected = declaration.check(self.limits).map_err(unplaced)?;
+        let record = Record::new(owner, expected, Way::Put, now(), Duration::ZERO)?;
         match inspect_bytes(&bytes, record.upload_key(), &record.expected) {
             Ok(content) => Ok(Accepted { record, content, bytes }),
             Err(refusal) => Err(refusal.problem(&record.expected)),
@@ -74,7 +69,7 @@ impl Assets {
         &self,
         Accepted { record, content, bytes }: &Accepted,
     ) -> Result<Asset> {
-        self.ledger.create(record, now()).await?;
+        self.admit(record).await?;
         self.blobs.put(&content.key, bytes.clone(), &content.content_type).await?;
         if self.mark_ready(record, content.clone()).await? {
             return Ok(self.describe(&record.at_stage(Stage::Ready(content.clone()))));
@@ -91,27 +86,29 @@ impl Assets {
     }
 
     pub async fn list(&self, account: &str, limit: usize, after: Option<String>) -> Result<AssetPage> {
-        let mut ids = self.ledger.ids_of(account, limit + 1, after).await?;
+        let mut ids = self.catalog.ids_of(account, limit + 1, after).await?;
         let has_more = ids.len() > limit;
         ids.truncate(limit);
         let cursor = ids.last().filter(|_| has_more).cloned();
-        let reads = stream::iter(ids).map(|id| async move { self.ledger.get(&id).await });
+        let reads = stream::iter(ids).map(|id| async move { self.catalog.get(&id).await });
         let records: Vec<_> = reads.buffered(CONCURRENT_READS).try_collect().await?;
         let live = records.iter().flatten().filter(|record| !record.is_removed());
         let assets = live.map(|record| self.describe(record)).collect();
-        let usage = Usage { bytes: self.ledger.used_bytes(account).await?, quota: self.limits.quota_bytes };
-        Ok(AssetPage { assets, cursor, usage })
+        Ok(AssetPage { assets, cursor, usage: self.usage(account).await? })
     }
 
     pub async fn cancel(&self, caller: &Caller, id: &str) -> Result<()> {
-        let record = self.own_record(caller, id).await?;
-        if matches!(record.stage, Stage::Pending) && self.remove(&record, Removal::Forced, now()).await? {
-            return Ok(());
+        loop {
+            let record = self.own_record(caller, id).await?;
+            match record.stage {
+                Stage::Pending if !self.remove(&record, Removal::Forced, now()).await? => {}
+                Stage::Pending | Stage::Removed(_) => return Ok(()),
+                Stage::Ready(_) => {
+                    let detail = "the upload is complete; delete the asset instead";
+                    return Err(Problem::new(codes::UPLOAD_COMPLETE, detail));
+                }
+            }
         }
-        if self.own_record(caller, id).await?.is_removed() {
-            return Ok(());
-        }
-        Err(Problem::new(codes::UPLOAD_COMPLETE, "the upload is complete; delete the asset instead"))
     }
 
     pub async fn delete(&self, caller: &Caller, id: &str, force: bool) -> Result<()> {
@@ -125,7 +122,7 @@ impl Assets {
     }
 
     async fn own_record(&self, caller: &Caller, id: &str) -> Result<Record> {
-        self.ledger.get(id).await?.filter(|record| record.belongs_to(caller)).ok_or_else(no_asset)
+        self.catalog.get(id).await?.filter(|record| record.owner.includes(caller)).ok_or_else(no_asset)
     }
 
     pub(crate) async fn own_live_record(&self, caller: &Caller, id: &str) -> Result<Record> {

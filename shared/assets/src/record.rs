@@ -1,13 +1,19 @@
 //! All that is known of one asset.
 
+use std::time::Duration;
+
 use serde::{Deserialize, Serialize};
-use shapesync_model::{Asset, AssetStatus, Caller, Problem, Result, Timestamp};
+use shapesync_model::{Asset, FileRef, Problem, Result, Timestamp};
 use shapesync_runtime::secret;
-use shapesync_sniff::ImageFormat;
 
-use crate::declaration::{Expected, UNKNOWN_TYPE};
-use crate::{Assets, codes};
+use crate::declaration::Expected;
+use crate::{Owner, codes};
 
+/// The longest that an upload's URL lasts. Parts get fresh ones on request.
+pub const URL_LIFETIME: Duration = Duration::from_secs(60 * 60);
+/// How long an upload may stay pending, and how long a removed asset's record is kept.
+const GRACE: Duration = Duration::from_secs(48 * 60 * 60);
+const TIME_DIGITS: usize = 11;
 const ID_DIGITS: usize = 24;
 const SIGNED_PREFIX: &str = "signed_";
 
@@ -19,17 +25,25 @@ pub(crate) struct Record {
     pub expected: Expected,
     pub way: Way,
     pub stage: Stage,
+    /// Format 1 has none.
+    #[serde(default)]
+    window: Option<Window>,
+    /// What a form holds of the quota, for bytes that may come or are not verified yet.
+    #[serde(default)]
+    pub reserved: u64,
+    /// It was removed, and no restore of the table could want its bytes.
+    #[serde(default)]
+    pub needs_no_backup: bool,
+    /// Counts the record's changes, each of which is conditional on the one before.
+    #[serde(default)]
+    pub revision: u64,
 }
 
-/// Whose a new asset is.
-#[derive(Clone, Serialize, Deserialize)]
-pub struct Owner {
-    /// A user, or a link.
-    pub uploader: String,
-    /// The user whose quota pays for it: the uploader, or whoever made the link.
-    pub account: String,
-    /// The document that it is uploaded for.
-    pub document: Option<String>,
+/// When the upload's URL works.
+#[derive(Clone, Copy, Serialize, Deserialize)]
+struct Window {
+    from: Timestamp,
+    until: Timestamp,
 }
 
 /// How the bytes reach S3.
@@ -73,51 +87,104 @@ pub struct StoredFile {
     pub asset: Asset,
     pub key: String,
     pub size: u64,
+    pub(crate) account: String,
 }
 
 impl StoredFile {
     pub fn is_image(&self) -> bool {
         self.asset.width.is_some()
     }
-
-    pub fn variant_key(&self, name: &str) -> String {
-        variants_prefix(&self.asset.id) + name
-    }
 }
 
 impl Record {
-    pub fn new(owner: &Owner, expected: Expected, way: Way, now: Timestamp) -> Result<Self> {
+    /// `lifetime` is that of the upload's URL, and zero if it has none.
+    pub fn new(
+        owner: &Owner,
+        expected: Expected,
+        way: Way,
+        now: Timestamp,
+        lifetime: Duration,
+    ) -> Result<Self> {
         // An id begins with the time, so that a user's assets sort by age.
-        let mut id = format!("{:011x}{}", now.millis(), secret::new_id()?);
+        let mut id = format!("{:0TIME_DIGITS$x}{}", now.millis(), secret::new_id()?);
         id.truncate(ID_DIGITS);
-        let (secret, owner) = (secret::new_secret()?, owner.clone());
-        Ok(Self { id, secret, owner, expected, way, stage: Stage::Pending })
+        Ok(Self {
+            id,
+            secret: secret::new_secret()?,
+            owner: owner.clone(),
+            expected,
+            way,
+            stage: Stage::Pending,
+            window: Some(Window { from: now, until: now + lifetime }),
+            reserved: 0,
+            needs_no_backup: false,
+            revision: 0,
+        })
+    }
+
+    /// Gives it the id and secret that it had in another deployment.
+    pub fn known_as(self, file: FileRef) -> Self {
+        Self { id: file.asset, secret: file.secret, ..self }
+    }
+
+    pub fn revised(&self) -> Self {
+        Self { revision: self.revision + 1, ..self.clone() }
     }
 
     pub fn at_stage(&self, stage: Stage) -> Self {
-        Self { stage, ..self.clone() }
+        Self { stage, ..self.revised() }
     }
 
-    /// Where the client puts the bytes, and the prefix of every copy of them.
+    /// Where a PUT or its parts arrive, and the prefix of every verified copy of a form's bytes.
     pub fn upload_key(&self) -> String {
-        format!("originals/{}", self.id)
+        original_key(&self.id)
     }
 
-    pub fn belongs_to(&self, caller: &Caller) -> bool {
-        caller.id == self.owner.uploader || caller.id == self.owner.account
+    /// Where a form's bytes arrive: apart from the originals, so that they are not replicated.
+    pub fn form_key(&self) -> String {
+        if self.window.is_some() { format!("incoming/{}", self.id) } else { self.upload_key() }
     }
 
     pub fn is_removed(&self) -> bool {
         matches!(self.stage, Stage::Removed(_))
     }
 
-    /// What it takes of its account's quota. An upload of unknown size takes nothing until it is verified.
+    /// What it takes of its account's quota.
     pub fn charge(&self) -> u64 {
         match &self.stage {
-            Stage::Pending => self.expected.size.unwrap_or(0),
+            Stage::Pending => self.expected.size.unwrap_or(self.reserved),
             Stage::Ready(content) => content.size,
-            Stage::Removed(_) => 0,
+            Stage::Removed(_) => self.reserved,
         }
+    }
+
+    /// Whether its URL may still take bytes.
+    pub fn is_open(&self, now: Timestamp) -> bool {
+        now < self.window().until
+    }
+
+    pub fn is_past_grace(&self, now: Timestamp) -> bool {
+        self.window().from + GRACE <= now
+    }
+
+    /// When the janitor must next come by. A form can be sent again, so it is swept once it has expired, and
+    /// again later, for a request that began just in time.
+    pub fn next_visit(&self, now: Timestamp) -> Option<Timestamp> {
+        let (is_form, Window { from, until }) = (self.way == Way::Form, self.window());
+        match self.stage {
+            _ if is_form && self.is_open(now) => Some(until),
+            Stage::Removed(_) if self.is_past_grace(now) => Some(now + GRACE),
+            Stage::Ready(_) if !is_form || self.is_past_grace(now) => None,
+            _ => Some(from + GRACE),
+        }
+    }
+
+    fn window(&self) -> Window {
+        self.window.unwrap_or_else(|| {
+            let millis = self.id.get(..TIME_DIGITS).and_then(|time| u64::from_str_radix(time, 16).ok());
+            let from = Timestamp::from_millis(millis.unwrap_or_default());
+            Window { from, until: from + URL_LIFETIME }
+        })
     }
 }
 
@@ -147,37 +214,8 @@ impl Refusal {
     }
 }
 
-impl Assets {
-    /// The asset as the API shows it.
-    pub(crate) fn describe(&self, record: &Record) -> Asset {
-        let Expected { filename, content_type, size, .. } = &record.expected;
-        let url = format!("{}/files/{}/{}", self.files_url, record.id, record.secret);
-        let variant_url = |name: &str| (name.to_owned(), format!("{url}?variant={name}"));
-        let mut asset = Asset {
-            id: record.id.clone(),
-            status: AssetStatus::Pending,
-            filename: filename.clone(),
-            content_type: content_type.clone(),
-            size: *size,
-            width: None,
-            height: None,
-            variants: self.variants.names().map(variant_url).collect(),
-            url,
-        };
-        let mut may_be_image =
-            content_type == UNKNOWN_TYPE || ImageFormat::from_content_type(content_type).is_some();
-        if let Stage::Ready(content) = &record.stage {
-            asset.status = AssetStatus::Ready;
-            asset.content_type.clone_from(&content.content_type);
-            asset.size = Some(content.size);
-            (asset.width, asset.height) = content.dimensions.unzip();
-            may_be_image = content.dimensions.is_some();
-        }
-        if !may_be_image {
-            asset.variants.clear();
-        }
-        asset
-    }
+pub(crate) fn original_key(id: &str) -> String {
+    format!("originals/{id}")
 }
 
 pub(crate) fn variants_prefix(id: &str) -> String {

@@ -10,6 +10,9 @@ use shapesync_runtime::secret::digest;
 use crate::record::Record;
 use crate::{Assets, CONCURRENCY, StoredFile, codes};
 
+/// An original is held in memory beside its pixels.
+const MAX_ORIGINAL_BYTES: u64 = 256 << 20;
+
 pub struct Original {
     pub content_type: String,
     pub bytes: Bytes,
@@ -32,8 +35,8 @@ impl Assets {
     }
 
     pub(crate) async fn attachable(&self, caller: &Caller, document: &str, id: &str) -> Result<Asset> {
-        let record = self.ledger.get(id).await?.ok_or_else(|| unknown_asset(id))?;
-        if !record.belongs_to(caller) && !self.ledger.is_held(&record.id, document).await? {
+        let record = self.catalog.get(id).await?.ok_or_else(|| unknown_asset(id))?;
+        if !record.owner.includes(caller) && !self.catalog.is_held(&record.id, document).await? {
             return Err(unknown_asset(id));
         }
         // To an editor, 404 would mean that the document is gone, and 409 that its version is stale.
@@ -47,7 +50,7 @@ impl Assets {
     /// For assets that the caller may attach.
     pub(crate) async fn hold_all(&self, document: &str, ids: Vec<String>) -> Result<()> {
         let holds = stream::iter(ids).map(|id| async move {
-            if self.ledger.hold(&id, document, true).await? { Ok(()) } else { Err(unknown_asset(&id)) }
+            if self.catalog.hold(&id, document, true).await? { Ok(()) } else { Err(unknown_asset(&id)) }
         });
         holds.buffer_unordered(CONCURRENCY).try_collect().await
     }
@@ -60,11 +63,11 @@ impl Assets {
     }
 
     async fn retain_one(&self, caller: &Caller, document: &str, file: FileRef) -> Result<()> {
-        if self.ledger.is_held(&file.asset, document).await? {
+        if self.catalog.is_held(&file.asset, document).await? {
             return Ok(());
         }
         let Some(record) = self.record_at(&file).await? else { return Ok(()) };
-        if self.ledger.hold(&record.id, document, record.belongs_to(caller)).await?
+        if self.catalog.hold(&record.id, document, record.owner.includes(caller)).await?
             && let Err(problem) = self.verified(record).await
         {
             tracing::info!(asset = file.asset, %problem, "an edit refers to a file that is not ready");
@@ -97,24 +100,24 @@ impl Assets {
         }
     }
 
-    pub async fn original(&self, file: &FileRef, max_bytes: u64) -> Result<Option<Original>> {
+    pub async fn original(&self, file: &FileRef) -> Result<Option<Original>> {
         let Some(stored) = self.find(file).await? else { return Ok(None) };
-        let bytes = self.read(&stored, max_bytes).await?;
+        let bytes = self.read(&stored).await?;
         Ok(bytes.map(|bytes| Original { content_type: stored.asset.content_type, bytes }))
     }
 
     /// `None` if it has just been deleted.
-    pub async fn read(&self, file: &StoredFile, max_bytes: u64) -> Result<Option<Bytes>> {
-        if file.size > max_bytes {
-            let (filename, size) = (&file.asset.filename, file.size);
-            let detail = format!("{filename} has {size} bytes, and the limit for this is {max_bytes}");
+    pub(crate) async fn read(&self, file: &StoredFile) -> Result<Option<Bytes>> {
+        if file.size > MAX_ORIGINAL_BYTES {
+            let size = file.size;
+            let detail = format!("the file has {size} bytes, and the limit for this is {MAX_ORIGINAL_BYTES}");
             return Err(Problem::too_large(detail));
         }
         self.blobs.read(&file.key, None).await
     }
 
     async fn record_at(&self, file: &FileRef) -> Result<Option<Record>> {
-        let record = self.ledger.get(&file.asset).await?;
+        let record = self.catalog.get(&file.asset).await?;
         Ok(record.filter(|record| record.id == file.asset && digest(&record.secret) == digest(&file.secret)))
     }
 }

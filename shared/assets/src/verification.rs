@@ -4,9 +4,9 @@ use shapesync_blobs::Multipart;
 use shapesync_model::{Problem, Result};
 use shapesync_runtime::{now, secret};
 
+use crate::catalog::Removal;
 use crate::direct::parts_of;
 use crate::inspection::inspect_object;
-use crate::ledger::Removal;
 use crate::record::{Content, Record, Stage, Way, no_asset};
 use crate::{Assets, StoredFile, codes};
 
@@ -16,14 +16,15 @@ impl Assets {
         if matches!(record.stage, Stage::Pending) {
             let outcome = self.verify(&record).await;
             // Whatever happened here, another request may have settled it meanwhile.
-            record = self.ledger.get(&record.id).await?.ok_or_else(no_asset)?;
+            record = self.catalog.get(&record.id).await?.ok_or_else(no_asset)?;
             if matches!(record.stage, Stage::Pending) {
                 outcome?;
             }
         }
         match &record.stage {
             Stage::Ready(Content { key, size, .. }) => {
-                Ok(StoredFile { asset: self.describe(&record), key: key.clone(), size: *size })
+                let (asset, account) = (self.describe(&record), record.owner.account.clone());
+                Ok(StoredFile { asset, key: key.clone(), size: *size, account })
             }
             Stage::Removed(Some(refusal)) => Err(refusal.problem(&record.expected)),
             Stage::Removed(None) => Err(no_asset()),
@@ -42,18 +43,25 @@ impl Assets {
 
     /// A form can be sent again and would overwrite what was verified, so we verify and keep a copy.
     async fn verify_form(&self, record: &Record) -> Result<()> {
-        let upload_key = record.upload_key();
-        let copy_key = format!("{upload_key}-{}", secret::random_hex(4)?);
-        if !self.blobs.copy(&upload_key, &copy_key).await? {
+        let form_key = record.form_key();
+        // Anyone with the URL can repeat this, so nothing is written unless it can be kept.
+        let Some(size) = self.blobs.size_of(&form_key).await? else { return Ok(()) };
+        if size > record.reserved {
+            self.catalog.account(&record.owner.account).await?.require_room(size - record.reserved)?;
+        }
+        let copy_key = format!("{}-{}", record.upload_key(), secret::random_hex(4)?);
+        if !self.blobs.copy(&form_key, &copy_key).await? {
             return Ok(());
         }
         let outcome = self.settle(record, copy_key.clone()).await;
         let may_yet_land = outcome.as_ref().is_err_and(|problem| problem.status() >= 500);
-        match self.ledger.get(&record.id).await?.map(|current| current.stage) {
-            Some(Stage::Ready(content)) if content.key == copy_key => self.blobs.delete(&upload_key).await?,
+        match self.catalog.get(&record.id).await?.map(|current| current.stage) {
+            Some(Stage::Ready(content)) if content.key == copy_key => {
+                self.destroy_where(&form_key, |version| version.key == form_key).await?;
+            }
             // A write that timed out could still make the copy the file. If not, the janitor finds it.
             Some(Stage::Pending) if may_yet_land => {}
-            _ => self.blobs.delete(&copy_key).await?,
+            _ => self.blobs.destroy_under(&copy_key).await?,
         }
         outcome.map(drop)
     }
@@ -87,7 +95,7 @@ impl Assets {
 
     pub(crate) async fn mark_ready(&self, pending: &Record, content: Content) -> Result<bool> {
         let ready = pending.at_stage(Stage::Ready(content));
-        self.ledger.mark_ready(pending, &ready, self.describe(&ready), now()).await
+        self.catalog.mark_ready(pending, &ready, self.describe(&ready), now()).await
     }
 }
 

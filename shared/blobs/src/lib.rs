@@ -6,6 +6,8 @@ mod form;
 mod multipart;
 mod objects;
 mod presign;
+mod replies;
+mod versions;
 
 use std::sync::{Arc, OnceLock};
 
@@ -20,6 +22,8 @@ pub use form::SignedForm;
 pub use multipart::{Multipart, StoredPart};
 pub use objects::Object;
 pub use presign::{ExpectedBody, ReplyHeaders, SignedPut};
+pub use replies::{KeptReply, ReplySlot};
+pub use versions::Version;
 
 #[derive(Clone)]
 pub struct Blobs {

@@ -11,11 +11,14 @@ use crate::{Blobs, failure};
 
 /// Only a role that may list the bucket is told this; any other is told that access is denied.
 const MISSING: &[&str] = &["NoSuchKey"];
+pub(crate) const NOTE: &str = "note";
 
 /// An object whose bytes have not been fetched yet.
 pub struct Object {
     /// How many bytes there are to read: the whole object's, or those of the range asked for.
     pub size: u64,
+    /// What its writer stored beside the bytes.
+    pub note: Option<String>,
     body: ByteStream,
 }
 
@@ -24,7 +27,7 @@ impl Object {
         self.body.try_next().await.map_err(Problem::unavailable)
     }
 
-    async fn into_bytes(mut self) -> Result<Bytes> {
+    pub async fn into_bytes(mut self) -> Result<Bytes> {
         // Collecting the chunks first would hold a large photo twice.
         let mut bytes = Vec::with_capacity(usize::try_from(self.size).map_err(Problem::internal)?);
         while let Some(chunk) = self.next_chunk().await? {
@@ -42,6 +45,7 @@ impl Blobs {
             request.set_range(range.map(|range| format!("bytes={}-{}", range.start, range.end - 1)));
         Ok(failure::unless(MISSING, request.send().await)?.map(|output| Object {
             size: output.content_length.unwrap_or_default().unsigned_abs(),
+            note: output.metadata.and_then(|mut metadata| metadata.remove(NOTE)),
             body: output.body,
         }))
     }
@@ -70,6 +74,11 @@ impl Blobs {
         Ok(())
     }
 
+    /// Says false if the key is taken. Writing over it would leave an old version to pay for.
+    pub async fn put_new(&self, key: &str, bytes: Bytes, content_type: &str) -> Result<bool> {
+        send_if_new(self.put_request(key, bytes, content_type)).await
+    }
+
     pub(crate) fn put_request(&self, key: &str, bytes: Bytes, content_type: &str) -> PutObjectFluentBuilder {
         self.client().put_object().bucket(&self.bucket).key(key).content_type(content_type).body(bytes.into())
     }
@@ -80,18 +89,9 @@ impl Blobs {
         let request = self.client().copy_object().bucket(&self.bucket).key(to).copy_source(source);
         Ok(failure::unless(MISSING, request.send().await)?.is_some())
     }
+}
 
-    /// Safe to repeat.
-    pub async fn delete(&self, key: &str) -> Result<()> {
-        let request = self.client().delete_object().bucket(&self.bucket).key(key);
-        failure::unless(MISSING, request.send().await)?;
-        Ok(())
-    }
-
-    pub async fn keys_under(&self, prefix: &str) -> Result<Vec<String>> {
-        let request = self.client().list_objects_v2().bucket(&self.bucket).prefix(prefix);
-        let pages = request.into_paginator().send().try_collect().await.map_err(failure::problem)?;
-        let objects = pages.into_iter().flat_map(|page| page.contents.unwrap_or_default());
-        Ok(objects.filter_map(|object| object.key).collect())
-    }
+pub(crate) async fn send_if_new(request: PutObjectFluentBuilder) -> Result<bool> {
+    const TAKEN: &[&str] = &["PreconditionFailed", "ConditionalRequestConflict"];
+    Ok(failure::unless(TAKEN, request.if_none_match("*").send().await)?.is_some())
 }

@@ -43,8 +43,7 @@ impl Assets {
         body: Bytes,
     ) -> Result<ReceivedForm> {
         let Destination { document, account } = destination;
-        let owner =
-            Owner { uploader: caller.id.clone(), account: account.into(), document: Some(document.into()) };
+        let owner = Owner::new(caller, account, Some(document));
         let fields = fields::read(content_type, body).await?;
         let file_count = fields.iter().filter(|field| !matches!(field.value, Value::Text(_))).count();
         limits::check("files in a request", file_count, self.limits.files_per_request)?;

@@ -5,12 +5,12 @@ use shapesync_model::Result;
 use shapesync_store::{Row, Span};
 
 use super::transaction::{Failed, Write};
-use super::{Ledger, asset_key, update_record};
+use super::{Catalog, asset_key, update_record};
 use crate::record::{Record, Stage};
 
 const HOLD_PREFIX: &str = "document#";
 
-impl Ledger {
+impl Catalog {
     pub async fn is_held(&self, id: &str, document: &str) -> Result<bool> {
         let row = hold_row(id, document);
         Ok(self.table.get(row.pk(), row.sk()).await?.is_some())
@@ -26,6 +26,12 @@ impl Ledger {
         let hold = Write::put(hold_row(id, document)).only_if("attribute_not_exists(pk)");
         let failed = self.transact(vec![count, hold, Write::put(list_row(id, document))]).await?;
         Ok(!matches!(failed, Some(Failed::First)))
+    }
+
+    /// Lets a purge remove the asset.
+    pub async fn tie(&self, id: &str) -> Result<()> {
+        let tie = update_record(id, "SET tied = :one").with_number(":one", 1).only_if("attribute_exists(pk)");
+        self.transact(vec![tie]).await.map(drop)
     }
 
     /// Does nothing if the document has no hold on the asset.

@@ -8,7 +8,7 @@ use aws_sdk_dynamodb::types::{AttributeValue, Delete, Put, TransactWriteItem, Up
 use shapesync_model::{Problem, Result};
 use shapesync_store::{Item, Row, problem};
 
-use super::Ledger;
+use super::Catalog;
 
 /// The SDK does not retry a transaction that met another, as uploads of one user at once do.
 const ATTEMPTS: u32 = 10;
@@ -104,7 +104,7 @@ impl Write {
     }
 }
 
-impl Ledger {
+impl Catalog {
     /// Gives `None` when all was written.
     pub(super) async fn transact(&self, writes: Vec<Write>) -> Result<Option<Failed>> {
         let items: Vec<_> =

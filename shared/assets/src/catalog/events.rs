@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 use shapesync_model::{Asset, Result, Timestamp};
 use shapesync_store::{Row, Span, Table};
 
+use super::Catalog;
 use crate::record::Record;
 
 /// Far longer than a webhook's delivery is retried.
@@ -37,10 +38,30 @@ pub async fn events_of(table: &Table, asset_id: &str) -> Result<Vec<AssetEvent>>
 
 pub(super) fn row(kind: AssetEventKind, record: &Record, asset: Asset, at: Timestamp) -> Result<Row> {
     let (account, document) = (record.owner.account.clone(), record.owner.document.clone());
-    let event = AssetEvent { sequence: kind as u64, kind, at, account, document, asset };
-    Row::new(&log_key(&record.id), &event.sequence.to_string())
-        .expiring(at + EVENT_LIFE)
-        .with_json("event", &event)
+    row_of(&AssetEvent { sequence: kind as u64, kind, at, account, document, asset })
+}
+
+/// The event that `row` holds, if it is of an asset's log.
+pub(super) fn within(row: &Row) -> Result<Option<AssetEvent>> {
+    row.pk().starts_with(&log_key("")).then(|| row.json("event")).transpose()
+}
+
+impl Catalog {
+    /// Takes the file's name out of its events.
+    pub async fn blank_events(&self, id: &str) -> Result<()> {
+        for mut event in events_of(&self.table, id).await? {
+            if !std::mem::take(&mut event.asset.filename).is_empty() {
+                self.table.put(row_of(&event)?).await?;
+            }
+        }
+        Ok(())
+    }
+}
+
+fn row_of(event: &AssetEvent) -> Result<Row> {
+    Row::new(&log_key(&event.asset.id), &event.sequence.to_string())
+        .expiring(event.at + EVENT_LIFE)
+        .with_json("event", event)
 }
 
 fn log_key(asset_id: &str) -> String {
