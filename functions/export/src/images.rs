@@ -62,7 +62,8 @@ pub async fn gather<'a>(
             Ok(picture) => {
                 embedded_bytes += picture.bytes.len();
                 let size = (f64::from(picture.size.width), f64::from(picture.size.height));
-                Ok(Image { size: size.into(), href: name(picture) })
+                let flaw = picture.shortfall().map(|flaws| format!("its SVG has {flaws}"));
+                Ok(Image { size: size.into(), flaw, href: name(picture) })
             }
             Err(Failure::Lacking(reason)) => Err(reason),
             Err(Failure::Fatal(problem)) => return Err(problem),
@@ -108,5 +109,6 @@ async fn own_file(assets: &Assets, href: &str) -> Result<Bytes, Failure> {
         assets.variants().get(variant).ok_or_else(|| Problem::not_found("its variant does not exist"))?;
     let is_photo = original.content_type == OutputFormat::Jpeg.content_type();
     Ok(make_variant(&original.bytes, recipe, if is_photo { OutputFormat::Jpeg } else { OutputFormat::Png })?
+        .bytes
         .into())
 }

@@ -87,6 +87,7 @@ fn original(file: StoredFile) -> Representation {
         content_type: file.asset.content_type,
         filename: file.asset.filename,
         made: None,
+        shortfall: None,
     }
 }
 

@@ -30,6 +30,8 @@ pub struct Representation {
     pub is_download: bool,
     /// The bytes, if they were made just now.
     pub made: Option<Bytes>,
+    /// What a variant lacks of its SVG.
+    pub shortfall: Option<String>,
 }
 
 impl Representation {
@@ -84,7 +86,8 @@ impl Representation {
     }
 
     fn described(&self) -> Builder {
-        self.cacheable()
+        let flagged = |reply: Builder, shortfall| reply.header("shapesync-undrawn", shortfall);
+        (self.shortfall.iter().fold(self.cacheable(), flagged))
             .header(header::CONTENT_TYPE, &self.content_type)
             .header(header::CONTENT_DISPOSITION, disposition(&self.filename, self.is_download))
             .header(header::ACCEPT_RANGES, "bytes")

@@ -25,8 +25,12 @@ pub async fn find_or_make(
     }
     // Named by the recipe, so that a changed setting never finds the old size.
     let label = format!("{recipe}.{format}").replace(':', "-");
-    let make = |original: &[u8]| make_variant(original, recipe, format).map_err(problem);
-    let StoredVariant { key, size, made } =
+    let make = |original: &[u8]| {
+        let picture = make_variant(original, recipe, format).map_err(problem)?;
+        let shortfall = picture.shortfall();
+        Ok((picture.bytes, shortfall))
+    };
+    let StoredVariant { key, size, made, shortfall } =
         assets.variant(file, &label, format.content_type(), make).await?.ok_or_else(no_file)?;
     let stem = filename.rsplit_once('.').map_or(filename.as_str(), |(stem, _)| stem);
     Ok(Representation {
@@ -37,6 +41,7 @@ pub async fn find_or_make(
         etag: format!("\"{}-{label}\"", file.asset.id),
         is_download: false,
         made,
+        shortfall,
     })
 }
 

@@ -22,20 +22,23 @@ pub struct StoredVariant {
     pub size: u64,
     /// The bytes, if they were made just now.
     pub made: Option<Bytes>,
+    /// What could not be drawn.
+    pub shortfall: Option<String>,
 }
 
 impl Assets {
     /// The variant named `label`, made from the original if need be. `None` if the file has just been deleted.
+    /// `make` gives the bytes and their shortfall.
     pub async fn variant(
         &self,
         file: &StoredFile,
         label: &str,
         content_type: &str,
-        make: impl FnOnce(&[u8]) -> Result<Vec<u8>>,
+        make: impl FnOnce(&[u8]) -> Result<(Vec<u8>, Option<String>)>,
     ) -> Result<Option<StoredVariant>> {
         let (id, key) = (&file.asset.id, variants_prefix(&file.asset.id) + label);
-        if let Some(size) = self.blobs.size_of(&key).await? {
-            return Ok(Some(StoredVariant { key, size, made: None }));
+        if let Some(kept) = self.blobs.head(&key).await? {
+            return Ok(Some(StoredVariant { key, size: kept.size, made: None, shortfall: kept.note }));
         }
         let (last, account) =
             try_join!(self.catalog.attempt(id, label, now()), self.catalog.account(&file.account))?;
@@ -46,12 +49,12 @@ impl Assets {
         noted?;
         let outcome = async {
             let Some(original) = original? else { return Ok(None) };
-            let bytes = Bytes::from(make(&original)?);
-            let size = bytes.len() as u64;
-            if self.blobs.put_new(&key, bytes.clone(), content_type).await? {
+            let (bytes, shortfall) = make(&original)?;
+            let (size, bytes) = (bytes.len() as u64, Bytes::from(bytes));
+            if self.blobs.put_new(&key, bytes.clone(), content_type, shortfall.as_deref()).await? {
                 self.catalog.charge_variant(&account.id, id, label, size).await?;
             }
-            Ok::<_, Problem>(Some(StoredVariant { key, size, made: Some(bytes) }))
+            Ok::<_, Problem>(Some(StoredVariant { key, size, made: Some(bytes), shortfall }))
         };
         match outcome.await {
             Err(problem) if LASTING_FAILURES.contains(&problem.code) => {

@@ -1,5 +1,6 @@
 //! Reading, writing and removing whole objects.
 
+use std::collections::HashMap;
 use std::ops::Range;
 
 use aws_sdk_s3::operation::put_object::builders::PutObjectFluentBuilder;
@@ -11,7 +12,7 @@ use crate::{Blobs, failure};
 
 /// Only a role that may list the bucket is told this; any other is told that access is denied.
 const MISSING: &[&str] = &["NoSuchKey"];
-pub(crate) const NOTE: &str = "note";
+const NOTE: &str = "note";
 
 /// An object whose bytes have not been fetched yet.
 pub struct Object {
@@ -23,6 +24,11 @@ pub struct Object {
 }
 
 impl Object {
+    fn new(length: Option<i64>, metadata: Option<HashMap<String, String>>, body: ByteStream) -> Self {
+        let note = metadata.and_then(|mut metadata| metadata.remove(NOTE));
+        Self { size: length.unwrap_or_default().unsigned_abs(), note, body }
+    }
+
     pub async fn next_chunk(&mut self) -> Result<Option<Bytes>> {
         self.body.try_next().await.map_err(Problem::unavailable)
     }
@@ -43,11 +49,8 @@ impl Blobs {
         let request = self.client().get_object().bucket(&self.bucket).key(key);
         let request =
             request.set_range(range.map(|range| format!("bytes={}-{}", range.start, range.end - 1)));
-        Ok(failure::unless(MISSING, request.send().await)?.map(|output| Object {
-            size: output.content_length.unwrap_or_default().unsigned_abs(),
-            note: output.metadata.and_then(|mut metadata| metadata.remove(NOTE)),
-            body: output.body,
-        }))
+        Ok(failure::unless(MISSING, request.send().await)?
+            .map(|output| Object::new(output.content_length, output.metadata, output.body)))
     }
 
     /// An object's bytes, or those of a range that is not empty.
@@ -59,8 +62,15 @@ impl Blobs {
     }
 
     pub async fn size_of(&self, key: &str) -> Result<Option<u64>> {
+        Ok(self.head(key).await?.map(|object| object.size))
+    }
+
+    /// An object's size and note, with no bytes to read.
+    pub async fn head(&self, key: &str) -> Result<Option<Object>> {
         match self.client().head_object().bucket(&self.bucket).key(key).send().await {
-            Ok(output) => Ok(Some(output.content_length.unwrap_or_default().unsigned_abs())),
+            Ok(output) => {
+                Ok(Some(Object::new(output.content_length, output.metadata, ByteStream::default())))
+            }
             // The answer to a HEAD has no body to hold an error's code.
             Err(error) if error.raw_response().is_some_and(|reply| reply.status().as_u16() == 404) => {
                 Ok(None)
@@ -75,8 +85,14 @@ impl Blobs {
     }
 
     /// Says false if the key is taken. Writing over it would leave an old version to pay for.
-    pub async fn put_new(&self, key: &str, bytes: Bytes, content_type: &str) -> Result<bool> {
-        send_if_new(self.put_request(key, bytes, content_type)).await
+    pub async fn put_new(
+        &self,
+        key: &str,
+        bytes: Bytes,
+        content_type: &str,
+        note: Option<&str>,
+    ) -> Result<bool> {
+        send_if_new(self.put_request(key, bytes, content_type), note).await
     }
 
     pub(crate) fn put_request(&self, key: &str, bytes: Bytes, content_type: &str) -> PutObjectFluentBuilder {
@@ -91,7 +107,8 @@ impl Blobs {
     }
 }
 
-pub(crate) async fn send_if_new(request: PutObjectFluentBuilder) -> Result<bool> {
+pub(crate) async fn send_if_new(request: PutObjectFluentBuilder, note: Option<&str>) -> Result<bool> {
     const TAKEN: &[&str] = &["PreconditionFailed", "ConditionalRequestConflict"];
+    let request = request.set_metadata(note.map(|note| [(NOTE.to_owned(), note.to_owned())].into()));
     Ok(failure::unless(TAKEN, request.if_none_match("*").send().await)?.is_some())
 }

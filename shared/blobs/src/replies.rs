@@ -7,7 +7,7 @@ use bytes::Bytes;
 use shapesync_model::Result;
 use shapesync_runtime::secret::digest;
 
-use crate::objects::{NOTE, send_if_new};
+use crate::objects::send_if_new;
 use crate::{Blobs, Object, ReplyHeaders};
 
 /// Enough for a list's card, each format of export, and a large read in both encodings.
@@ -60,9 +60,8 @@ impl ReplySlot<'_> {
     pub async fn keep(&self, reply: KeptReply<'_>) -> Result<()> {
         let request = (self.blobs.put_request(&self.key, reply.bytes, reply.content_type))
             .set_content_encoding(reply.content_encoding.map(str::to_owned))
-            .set_content_disposition(reply.disposition.map(str::to_owned))
-            .set_metadata(reply.note.map(|note| [(NOTE.to_owned(), note.to_owned())].into()));
-        if send_if_new(request).await? { self.evict_oldest().await } else { Ok(()) }
+            .set_content_disposition(reply.disposition.map(str::to_owned));
+        if send_if_new(request, reply.note).await? { self.evict_oldest().await } else { Ok(()) }
     }
 
     async fn evict_oldest(&self) -> Result<()> {

@@ -4,11 +4,9 @@ use kurbo::{Affine, BezPath, Ellipse, Line, Point, Rect, Shape, Vec2};
 
 use crate::paint::Paint;
 use crate::path::Path;
-use crate::properties::Properties;
+use crate::properties::{Properties, well_formed};
+use crate::reach::{MAX_COORDINATE, out_of_reach};
 use crate::text::{Measure, Text};
-
-/// Renderers compute in single precision, which can no longer tell whole units apart beyond this.
-pub(crate) const MAX_COORDINATE: f64 = 1e7;
 
 pub(crate) struct Figure {
     pub body: Body,
@@ -34,7 +32,8 @@ pub(crate) enum Body {
 impl Figure {
     /// The error says why the shape cannot be drawn.
     pub fn read(json: &str, measure: &mut Measure) -> Result<Self, String> {
-        let properties = Properties::parse(json)?;
+        let json = well_formed(json);
+        let properties = Properties::parse(&json)?;
         let body = Body::read(&properties, measure)?;
         let is_outline = matches!(body, Body::Line(_) | Body::Path { .. });
         let paint = Paint::read(&properties, is_outline);
@@ -58,10 +57,6 @@ impl Figure {
         let rotation = (degrees != 0.0).then_some((degrees, upright.center()));
         Ok(Self { body, paint, rotation, extent, flaw })
     }
-}
-
-pub(crate) fn out_of_reach() -> String {
-    format!("it reaches more than {MAX_COORDINATE} units from the origin")
 }
 
 impl Body {

@@ -5,6 +5,7 @@ mod markup;
 mod paint;
 mod path;
 mod properties;
+mod reach;
 mod text;
 mod writer;
 
@@ -39,6 +40,8 @@ pub struct WantedImage<'a> {
 pub struct Image {
     pub href: String,
     pub size: Size,
+    /// What it lacks of its file.
+    pub flaw: Option<String>,
 }
 
 /// For each wanted `href`: the image, or why it cannot be had.
@@ -83,12 +86,15 @@ impl<'a> Drawing<'a> {
         wanted
     }
 
-    /// What a picture with these images lacks. With `bundled_fonts`, missing glyphs count too.
-    pub fn undrawn(&self, images: &Images, bundled_fonts: bool) -> Vec<Undrawn> {
+    /// What a picture with these images lacks. With `our_fonts`, missing glyphs count too.
+    pub fn undrawn(&self, images: &Images, our_fonts: bool) -> Vec<Undrawn> {
         let fault = |figure: &Figure| match &figure.body {
-            Body::Image { href, .. } => images.get(href.as_str())?.as_ref().err().cloned(),
-            Body::Text(text) if bundled_fonts && text.lacks_glyphs => {
-                Some("the bundled fonts lack some of its characters".to_owned())
+            Body::Image { href, .. } => match images.get(href.as_str())? {
+                Ok(image) => image.flaw.clone(),
+                Err(reason) => Some(reason.clone()),
+            },
+            Body::Text(text) if our_fonts && text.lacks_glyphs => {
+                Some("the fonts lack some of its characters".to_owned())
             }
             _ => figure.flaw.clone(),
         };

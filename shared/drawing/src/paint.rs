@@ -1,12 +1,9 @@
 //! Fill, stroke and opacity.
 
-use svgtypes::Color;
+use shapesync_css::{Color, ColorError, Palette, substitute};
 
 use crate::markup::Tag;
 use crate::properties::Properties;
-
-/// Colours that browsers show, and that neither our renderer nor Inkscape can.
-const NEWER_NOTATIONS: [&str; 6] = ["lab(", "lch(", "oklab(", "oklch(", "color(", "color-mix("];
 
 pub(crate) struct Paint {
     fill: Option<Ink>,
@@ -26,8 +23,8 @@ impl Paint {
     pub fn read(properties: &Properties, is_outline: bool) -> Self {
         let ink = |name, black_by_default: bool| {
             let value = properties.text(name).unwrap_or_default();
-            let black = || (black_by_default && value.trim() != "none").then(|| Ink::from(Color::black()));
-            Ink::parse(value.trim()).or_else(black)
+            let black = || (black_by_default && value.trim() != "none").then(|| Ink::from(Color::BLACK));
+            Ink::parse(value.trim()).ok().or_else(black)
         };
         Self {
             fill: ink("fill", !is_outline),
@@ -40,10 +37,8 @@ impl Paint {
     /// Says so if a real colour had to give way to the default.
     pub fn flaw(properties: &Properties) -> Option<String> {
         ["fill", "stroke"].into_iter().find_map(|name| {
-            let value = properties.text(name)?.trim().to_ascii_lowercase();
-            let notation =
-                NEWER_NOTATIONS.iter().find(|start| value.starts_with(**start) && value.ends_with(')'))?;
-            Some(format!("its {name} is written as {notation}…), so the default colour was used"))
+            let is_unsupported = matches!(Ink::parse(&properties.text(name)?), Err(ColorError::Unsupported));
+            is_unsupported.then(|| format!("its {name} cannot be computed, so the default colour was used"))
         })
     }
 
@@ -71,12 +66,14 @@ impl Paint {
 }
 
 impl Ink {
-    fn parse(value: &str) -> Option<Self> {
-        let color: Color = value.parse().ok()?;
+    /// A shape has no variables, so `var()` gives its fallback.
+    fn parse(value: &str) -> Result<Self, ColorError> {
+        let color =
+            Palette::default().color(&substitute(value, &mut |_| None).ok_or(ColorError::Invalid)?)?;
         let is_name = value.bytes().all(|byte| byte.is_ascii_alphabetic());
-        let is_plain =
-            (is_name && color.alpha == u8::MAX) || (value.starts_with('#') && matches!(value.len(), 4 | 7));
-        Some(if is_plain { Self { color: value.to_owned(), alpha: color.alpha } } else { color.into() })
+        let is_plain = (is_name || value.starts_with('#') && matches!(value.len(), 4 | 7))
+            && value.parse::<svgtypes::Color>().is_ok_and(|known| known.alpha == u8::MAX);
+        Ok(if is_plain { Self { color: value.to_owned(), alpha: color.alpha } } else { color.into() })
     }
 
     fn write(&self, tag: &mut Tag, attribute: &str, opacity_attribute: &str) {
@@ -88,7 +85,7 @@ impl Ink {
 }
 
 impl From<Color> for Ink {
-    fn from(Color { red, green, blue, alpha }: Color) -> Self {
-        Self { color: format!("#{red:02x}{green:02x}{blue:02x}"), alpha }
+    fn from(color: Color) -> Self {
+        Self { color: Color { alpha: u8::MAX, ..color }.to_string(), alpha: color.alpha }
     }
 }

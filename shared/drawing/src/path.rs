@@ -3,7 +3,7 @@
 use kurbo::{BezPath, Shape};
 use svgtypes::{PathParser, PathSegment, SimplePathSegment, SimplifyingPathParser};
 
-use crate::figure::{MAX_COORDINATE, out_of_reach};
+use crate::reach::{MAX_COORDINATE, out_of_reach};
 
 pub(crate) struct Path {
     pub outline: BezPath,

@@ -1,5 +1,6 @@
 //! A shape's JSON, read leniently: a value of the wrong kind counts as absent.
 
+use std::borrow::Cow;
 use std::collections::HashMap;
 
 use kurbo::{Point, Rect};
@@ -38,4 +39,23 @@ impl<'a> Properties<'a> {
     pub fn required_text(&self, name: &str) -> Result<String, String> {
         self.text(name).ok_or_else(|| format!("its `{name}` is not valid text"))
     }
+}
+
+/// JSON in which each lone surrogate, such as half of an emoji, is the replacement character that a browser draws.
+pub(crate) fn well_formed(json: &str) -> Cow<'_, str> {
+    const ESCAPE_BYTES: usize = "\\ud83d".len();
+    let unit =
+        |at: usize| u16::from_str_radix(json.get(at..at + ESCAPE_BYTES)?.strip_prefix("\\u")?, 16).ok();
+    let (mut mended, mut next) = (Cow::from(json), 0);
+    while let Some(at) = json.get(next..).and_then(|rest| rest.find('\\')).map(|offset| next + offset) {
+        next = at + 2;
+        match unit(at) {
+            Some(0xD800..0xDC00) if matches!(unit(at + ESCAPE_BYTES), Some(0xDC00..0xE000)) => {
+                next = at + 2 * ESCAPE_BYTES;
+            }
+            Some(0xD800..0xE000) => mended.to_mut().replace_range(at..at + ESCAPE_BYTES, "\\ufffd"),
+            _ => {}
+        }
+    }
+    mended
 }

@@ -1,6 +1,6 @@
 //! Decodes images and makes their variants.
 //!
-//! Every function here blocks while it works, reads nothing but its arguments, and answers any input with
+//! Every function here blocks while it works, reads nothing but its arguments and fonts, and answers any input with
 //! a result or an [`ImageError`].
 
 mod bitmap;
@@ -9,11 +9,11 @@ mod decode;
 mod encode;
 mod error;
 mod halve;
-mod heif;
 mod lanczos;
 mod picture;
 mod resize;
 mod svg;
+mod text;
 
 use std::thread;
 
@@ -25,7 +25,9 @@ pub use error::ImageError;
 use error::Result;
 pub use picture::Picture;
 use resize::Plan;
-pub use svg::{LineMetrics, Pictures, Ruler};
+use svg::Flaws;
+pub use svg::Pictures;
+pub use text::{LineMetrics, Ruler};
 
 /// The tables of a resampling filter grow with a side's length, however few pixels there are.
 const MAX_SIDE: u32 = 65_535;
@@ -34,8 +36,9 @@ const MAX_SIDE: u32 = 65_535;
 const STACK_BYTES: usize = 64 << 20;
 
 /// Scales an image by `recipe`: upright, in sRGB, with its transparency and with no metadata.
-pub fn make_variant(original: &[u8], recipe: Recipe, format: OutputFormat) -> Result<Vec<u8>> {
-    isolated(|| format.encode(&scaled(original, recipe)?))
+pub fn make_variant(original: &[u8], recipe: Recipe, format: OutputFormat) -> Result<Picture> {
+    let flaws = Flaws::default();
+    isolated(|| Picture::encode(&scaled(original, recipe, &flaws)?, format, &flaws))
 }
 
 /// Draws SVG that we wrote ourselves as a PNG of `size`, with `comment` in its metadata.
@@ -43,11 +46,11 @@ pub fn rasterize(svg: &str, size: Size, pictures: &Pictures, comment: Option<&st
     isolated(|| encode::png(&svg::draw_own(svg, size, pictures)?, comment))
 }
 
-fn scaled(original: &[u8], recipe: Recipe) -> Result<Bitmap> {
+fn scaled(original: &[u8], recipe: Recipe, flaws: &Flaws) -> Result<Bitmap> {
     let (format, header) = identify(original)?;
     let plan = Plan::new(header.displayed(), recipe);
     if format == ImageFormat::Svg {
-        return svg::draw_file(original, header.stored, plan);
+        return svg::draw_file(original, header.stored, plan, flaws);
     }
     check_size(header.stored)?;
     let decoded = decode::first_frame(format, original, header.stored)?;

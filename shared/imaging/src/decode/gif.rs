@@ -3,7 +3,7 @@
 use gif::{ColorOutput, DecodeOptions, DecodingError};
 use shapesync_sniff::{ImageFormat, Size};
 
-use super::Decoded;
+use super::decoded::Decoded;
 use crate::bitmap::{Bitmap, Channels};
 use crate::error::{ImageError, Result};
 

@@ -12,7 +12,7 @@ use zune_jpeg::zune_core::bytestream::ZCursor;
 use zune_jpeg::zune_core::colorspace::ColorSpace;
 use zune_jpeg::zune_core::options::DecoderOptions;
 
-use super::Decoded;
+use super::decoded::Decoded;
 use crate::bitmap::{Bitmap, Channels};
 use crate::error::{ImageError, Result};
 

@@ -5,7 +5,7 @@ use std::io::Cursor;
 use png::{ColorType, Decoder, DecodingError, Transformations};
 use shapesync_sniff::Size;
 
-use super::Decoded;
+use super::decoded::Decoded;
 use crate::bitmap::{Bitmap, Channels};
 
 pub(super) fn decode(file: &[u8], size: Size) -> Result<Decoded, DecodingError> {

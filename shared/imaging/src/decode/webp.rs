@@ -5,7 +5,7 @@ use std::io::Cursor;
 use image_webp::WebPDecoder;
 use shapesync_sniff::{ImageFormat, Reader, Size, Unreadable};
 
-use super::Decoded;
+use super::decoded::Decoded;
 use crate::bitmap::{Bitmap, Channels};
 use crate::error::{ImageError, Result};
 

@@ -6,21 +6,23 @@ use std::sync::{Arc, OnceLock};
 use resvg::usvg::ImageKind;
 use shapesync_sniff::{ImageFormat, MAX_PIXELS, Recipe, Size, Sniffed, sniff};
 
+use super::Flaws;
 use crate::encode;
 use crate::error::{ImageError, Result};
 
 /// Passes each through our own decoders, for their limits, orientation and colour, on one budget.
-pub(super) struct Embedded {
+pub(super) struct Embedded<'a> {
+    pub flaws: &'a Flaws,
     /// The renderer samples without filtering, so an image much finer than this would shimmer.
     finest: Size,
     pixels: AtomicU64,
     refusal: OnceLock<ImageError>,
 }
 
-impl Embedded {
-    pub fn new(canvas: Size) -> Self {
+impl<'a> Embedded<'a> {
+    pub fn new(canvas: Size, flaws: &'a Flaws) -> Self {
         let side = canvas.width.max(canvas.height);
-        Self { finest: Size::new(side, side), pixels: AtomicU64::new(0), refusal: OnceLock::new() }
+        Self { flaws, finest: Size::new(side, side), pixels: AtomicU64::new(0), refusal: OnceLock::new() }
     }
 
     /// Fails if any image was past a limit.
@@ -52,7 +54,7 @@ impl Embedded {
             )));
         }
         let covering = crate::resize::Plan::new(size, Recipe::Fill(cover)).scaled;
-        let bitmap = crate::scaled(data, Recipe::Fit(covering))?;
+        let bitmap = crate::scaled(data, Recipe::Fit(covering), self.flaws)?;
         Ok(ImageKind::PNG(Arc::new(encode::png(&bitmap, None)?)))
     }
 }

@@ -20,6 +20,21 @@ const MAX_ARC_SIZE: f64 = 1e15;
 /// The parser's own limit on the references that one reference may lead to.
 const MAX_NESTED_REFERENCES: usize = 255;
 
+/// How long an SVG may become, once its entities, styles and copies are written out.
+pub(super) struct Budget(usize);
+
+impl Budget {
+    pub fn for_text(text: &str) -> Self {
+        Self(2 * text.len() + 2 * MAX_ENTITY_BYTES)
+    }
+
+    pub fn spend(&mut self, bytes: usize) -> Result<()> {
+        let too_large = || ImageError::TooLarge("the SVG's styles and copies expand too far".into());
+        self.0 = self.0.checked_sub(bytes).ok_or_else(too_large)?;
+        Ok(())
+    }
+}
+
 /// Comes before the parser that builds a tree, which recurses and expands entities.
 pub(super) fn check_markup(text: &str) -> Result<()> {
     let (mut depth, mut longest_entity, mut entities_nest) = (0, 0, false);

@@ -1,9 +1,12 @@
-//! Draws SVG with the bundled fonts. Nothing here reads a file or a URL.
+//! Draws SVG as a browser would, as far as we can. No file or URL that it names is read.
 
 mod embedded;
-mod fonts;
+mod flaws;
+mod lettering;
 mod limits;
-mod ruler;
+mod rewrite;
+mod style;
+mod xml;
 
 use std::collections::HashMap;
 use std::sync::Arc;
@@ -11,21 +14,22 @@ use std::sync::Arc;
 use resvg::tiny_skia::{PixmapMut, Transform};
 use resvg::usvg::{self, ImageHrefResolver, ImageKind, Options, Resolvers, Tree, roxmltree};
 use shapesync_sniff::{ImageFormat, Size};
-use xmlparser::{Token, Tokenizer};
 
 use crate::bitmap::{Bitmap, Channels};
 use crate::error::{ImageError, Result};
 use crate::resize::Plan;
+use crate::text::Fonts;
 use embedded::Embedded;
-use fonts::BundledFonts;
-pub use ruler::{LineMetrics, Ruler};
+pub(crate) use flaws::{Flaw, Flaws};
+use rewrite::rewrite;
+use xml::parse_xml;
 
 /// PNG files, by the `href` that stands for each.
 pub type Pictures = HashMap<String, Arc<Vec<u8>>>;
 
 /// Draws a user's file, which is displayed at `size`.
-pub(crate) fn draw_file(file: &[u8], size: Size, plan: Plan) -> Result<Bitmap> {
-    let embedded = Embedded::new(plan.scaled);
+pub(crate) fn draw_file(file: &[u8], size: Size, plan: Plan, flaws: &Flaws) -> Result<Bitmap> {
+    let embedded = Embedded::new(plan.scaled, flaws);
     let tree = parse_file(file, size, &embedded, true)?;
     embedded.finish()?;
     draw(&tree, plan)
@@ -43,13 +47,22 @@ pub(crate) fn draw_own(svg: &str, size: Size, pictures: &Pictures) -> Result<Bit
         resolve_data: Box::new(|_, _, _, _| None),
         resolve_string: Box::new(|href, _, _| pictures.get(href).cloned().map(ImageKind::PNG)),
     };
-    draw(&build_tree(&parse_xml(svg)?, images)?, Plan { scaled: size, output: size })
+    let plan = Plan { scaled: size, output: size };
+    // Its styles are plain already, so only a text that needs other fonts calls for rewriting.
+    if svg.is_ascii() {
+        let xml = parse_xml(svg)?;
+        limits::check_drawing(&xml)?;
+        return draw(&build_tree(&xml, images)?, plan);
+    }
+    let rewritten = prepare(svg, None, &Flaws::default())?;
+    draw(&build_tree(&parse_xml(&rewritten)?, images)?, plan)
 }
 
 /// An SVG inside another may hold raster images, but no further SVG.
 fn parse_file(file: &[u8], size: Size, embedded: &Embedded, is_outermost: bool) -> Result<Tree> {
-    let text = with_size(shapesync_sniff::svg::text(file).trim_start(), size);
-    limits::check_markup(&text)?;
+    let text = shapesync_sniff::svg::text(file);
+    limits::check_markup(text.trim_start())?;
+    let text = prepare(text.trim_start(), Some(size), embedded.flaws)?;
     let xml = parse_xml(&text)?;
     // An image that is given no size takes it from its pixels, so then those have to stay.
     let mut images = xml.descendants().filter(|node| node.has_tag_name("image"));
@@ -61,24 +74,18 @@ fn parse_file(file: &[u8], size: Size, embedded: &Embedded, is_outermost: bool) 
     build_tree(&xml, images)
 }
 
-fn parse_xml(text: &str) -> Result<roxmltree::Document<'_>> {
-    let options =
-        roxmltree::ParsingOptions { allow_dtd: true, nodes_limit: limits::MAX_NODES, ..Default::default() };
-    roxmltree::Document::parse_with_options(text, options).map_err(|cause| match cause {
-        roxmltree::Error::NodesLimitReached => limits::too_many_nodes(),
-        _ => ImageError::damaged(ImageFormat::Svg, cause),
-    })
+fn prepare(text: &str, size: Option<Size>, flaws: &Flaws) -> Result<String> {
+    let xml = parse_xml(text)?;
+    limits::check_drawing(&xml)?;
+    rewrite(&xml, size, flaws)
 }
 
 fn build_tree(xml: &roxmltree::Document, image_href: ImageHrefResolver) -> Result<Tree> {
-    limits::check_drawing(xml)?;
     let options = Options { font_family: "serif".into(), font_size: 16.0, ..Options::default() };
-    Tree::from_xmltree(xml, &options, &Resolvers { image_href, font: &BundledFonts }).map_err(|cause| {
-        match cause {
-            usvg::Error::ElementsLimitReached
-            | usvg::Error::ParsingFailed(roxmltree::Error::NodesLimitReached) => limits::too_many_nodes(),
-            _ => ImageError::damaged(ImageFormat::Svg, cause),
-        }
+    Tree::from_xmltree(xml, &options, &Resolvers { image_href, font: &Fonts }).map_err(|cause| match cause {
+        usvg::Error::ElementsLimitReached
+        | usvg::Error::ParsingFailed(roxmltree::Error::NodesLimitReached) => limits::too_many_nodes(),
+        _ => ImageError::damaged(ImageFormat::Svg, cause),
     })
 }
 
@@ -94,26 +101,4 @@ fn draw(tree: &Tree, plan: Plan) -> Result<Bitmap> {
     resvg::render(tree, placement, &mut canvas);
     bitmap.unpremultiply();
     Ok(bitmap)
-}
-
-/// The renderer has its own ideas about units and missing sizes, so the root is told the one that we report.
-fn with_size(text: &str, Size { width, height }: Size) -> String {
-    let (mut sized, mut copied) = (String::with_capacity(text.len()), 0);
-    for token in Tokenizer::from(text).map_while(|token| token.ok()) {
-        match token {
-            Token::ElementStart { span, .. } => {
-                sized += &format!(r#"{} width="{width}" height="{height}""#, &text[..span.end()]);
-                copied = span.end();
-            }
-            Token::Attribute { prefix, local, span, .. }
-                if prefix.is_empty() && matches!(&*local, "width" | "height") =>
-            {
-                sized += &text[copied..span.start()];
-                copied = span.end();
-            }
-            Token::ElementEnd { .. } => break,
-            _ => {}
-        }
-    }
-    sized + &text[copied..]
 }

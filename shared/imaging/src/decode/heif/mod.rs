@@ -8,16 +8,16 @@ mod picture;
 use shapesync_sniff::heif::{Container, Item};
 use shapesync_sniff::{ImageFormat, Size, Unreadable};
 
+use super::decoded::Decoded;
 use crate::bitmap::{Bitmap, Channels};
 use crate::color::ColorSpace;
-use crate::decode::Decoded;
 use crate::error::{ImageError, Result};
 use picture::{Picture, Signal};
 
 /// Encoders pad a picture to whole blocks, and none has larger blocks than this.
 const MAX_PADDING: u32 = 128;
 
-pub(crate) fn decode(format: ImageFormat, file: &[u8]) -> Result<Decoded> {
+pub(super) fn decode(format: ImageFormat, file: &[u8]) -> Result<Decoded> {
     let container = Container::parse(file).map_err(|cause| ImageError::unreadable(format, cause))?;
     File { format, container }.decode()
 }
