@@ -135,7 +135,7 @@ describe('what cannot be drawn', () => {
       flat: [rect(0, 0, { height: 0 }), /no area/],
       blank: [{ type: 'path', d: 'nonsense' }, /no line/],
       half: [{ type: 'path', d: 'M0 0L5 5L' }, /up to an error/],
-      colour: [rect(0, 0, { fill: 'oklch(70% 0.1 200)' }), /default colour/],
+      colour: [rect(0, 0, { fill: 'oklch(from teal l c 200)' }), /default colour/],
       outside: [image('https://example.com/a.png'), /never fetched: https:\/\/example.com\/a.png/],
       deleted: [image(deleted.url), /deleted/],
       truncated: [image(truncated.url), /truncated/],
@@ -157,9 +157,9 @@ describe('what cannot be drawn', () => {
     assert.deepEqual(pixelAt(await pixelsOf(picture.body), 80, 75), [0, 255, 0, 255]);
   });
 
-  test('includes, in a PNG only, text that the bundled fonts lack', async () => {
-    const exports = await drawing({ greek: text('Ωμέγα Привет'), han: text('漢字') });
-    assert.equal((await exports.get('format=png')).headers.get('shapesync-undrawn'), 'han');
+  test('includes, in a PNG only, text that the fonts lack', async () => {
+    const exports = await drawing({ greek: text('Ωμέγα Привет'), own: text('\u{10FFFD}') });
+    assert.equal((await exports.get('format=png')).headers.get('shapesync-undrawn'), 'own');
     assert.equal((await exports.get('format=svg')).headers.get('shapesync-undrawn'), null);
   });
 

@@ -75,7 +75,7 @@ test('bytes sent again, after completing or cancelling, are swept up', async () 
   bodyOf(await complete(alice, form.asset));
   bodyOf(await alice.delete(`/v1/uploads/${put.asset.id}`));
   for (const upload of [form, put]) await send(upload, png);
-  assert.deepEqual([await objectsOf(stack, form.asset), await objectsOf(stack, put.asset)], [2, 1]);
+  assert.deepEqual([await objectsOf(stack, form.asset), await objectsOf(stack, put.asset)], [2, 0]);
   await cleanUpIn(49);
   assert.deepEqual([await objectsOf(stack, form.asset), await objectsOf(stack, put.asset)], [1, 0]);
   await assertServes(form.asset.url, png);

@@ -125,12 +125,20 @@ describe('POST /v1/assets', () => {
 
   test('takes a data URL, in base64 or percent-encoded', async () => {
     const svg = '<svg xmlns="http://www.w3.org/2000/svg" width="4" height="5"><path fill="#123"/>é</svg>';
+    const webm = Buffer.from('1a45dfa3', 'hex');
     const wrapped = png.toString('base64').replace(/.{20}/g, '$&\r\n');
     for (const [dataUrl, bytes, contentType] of [
       [`data:image/png;base64,${png.toString('base64')}`, png, 'image/png'],
       [`data:;base64,${wrapped}`, png, 'image/png'],
       [`data:image/svg+xml;charset=utf-8,${encodeURIComponent(svg)}`, Buffer.from(svg), 'image/svg+xml'],
       [`data:image/svg+xml;utf8,${svg}`, Buffer.from(svg), 'image/svg+xml'],
+      ['data:video/webm;codecs=vp8,opus;base64,GkXfow==', webm, 'video/webm;codecs=vp8,opus'],
+      [
+        'data:video/mp4; codecs="avc1.42E01E, mp4a.40.2";BASE64,GkXfow==',
+        webm,
+        'video/mp4;codecs="avc1.42E01E, mp4a.40.2"',
+      ],
+      ['data:text/plain,a,b;base64,GkXfow==', Buffer.from('a,b;base64,GkXfow=='), 'text/plain'],
     ]) {
       const asset = bodyOf(await alice.post('/v1/assets', { filename: 'drawn', dataUrl }));
       assert.equal(asset.contentType, contentType);

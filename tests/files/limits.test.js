@@ -59,15 +59,15 @@ describe('an S3 form', () => {
     assert.equal(await send(upload, filler(LIMIT - 1)), 204);
   });
 
-  test('is charged when it is verified, and can wait for room', async () => {
+  test('reserves the most that it can store, until it is verified', async () => {
     const user = await stack.user('crowded');
+    const usedBytes = async () => bodyOf(await user.get('/v1/assets')).usage.bytes;
     const waiting = await sent(user, filler(900), { size: undefined });
-    const [first] = [await uploaded(user, filler(900)), await uploaded(user, filler(900))];
-    assert.equal(await send(await begin(user, {}), filler(701)), 400);
-    assertProblem(await complete(user, waiting), 413, { code: 'quota_exceeded' });
-    bodyOf(await user.delete(`/v1/assets/${first.id}`));
+    await uploaded(user, filler(900));
+    assert.equal(await usedBytes(), LIMIT - 1 + 900);
     bodyOf(await complete(user, waiting));
-    assert.equal(bodyOf(await user.get('/v1/assets')).usage.bytes, 1800);
+    assert.equal(await usedBytes(), 1800);
+    assert.equal(await send(await begin(user, {}), filler(701)), 400);
   });
 });
 

@@ -1,8 +1,7 @@
 import assert from 'node:assert/strict';
 import { createHash } from 'node:crypto';
-import { readFile, readdir } from 'node:fs/promises';
-import { join } from 'node:path';
 import sharp from 'sharp';
+import { bucketClient, tagsOf } from '../support/bucket.js';
 import { bodyOf } from '../support/http.js';
 
 export const MIB = 1024 * 1024;
@@ -87,12 +86,18 @@ export async function assertServes(url, bytes) {
   assert.ok((await bytesAt(url)).equals(bytes), `${url} serves other bytes`);
 }
 
-/** How many objects, multipart uploads and parts the local bucket holds for an asset. */
+/** Every version that the bucket bills under a prefix. */
+export async function versionsUnder(stack, prefix) {
+  const { text } = await (await bucketClient(stack)).request('GET', `?versions&prefix=${prefix}`);
+  return tagsOf(text, 'Version').map((version) => ({
+    key: tagsOf(version, 'Key')[0],
+    size: Number(tagsOf(version, 'Size')[0]),
+    isCurrent: tagsOf(version, 'IsLatest')[0] === 'true',
+  }));
+}
+
+/** How many objects with any bytes the bucket serves for an asset. */
 export async function objectsOf(stack, { id }) {
-  const folder = join(stack.data, 'bucket');
-  const entries = (await readdir(folder, { recursive: true })).filter((path) => path.endsWith('entry.json'));
-  const keys = await Promise.all(
-    entries.map(async (path) => JSON.parse(await readFile(join(folder, path))).key),
-  );
-  return keys.filter((key) => key.includes(id)).length;
+  const versions = await versionsUnder(stack, '');
+  return versions.filter(({ key, size, isCurrent }) => key.includes(id) && size > 0 && isCurrent).length;
 }

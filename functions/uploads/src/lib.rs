@@ -49,7 +49,7 @@ impl App {
 }
 
 fn require_service(caller: &Caller, field: &str) -> Result<()> {
-    if caller.id.starts_with("service:") {
+    if caller.is_service() {
         Ok(())
     } else {
         Err(Problem::forbidden(format!("`{field}` needs a service key")))

@@ -18,7 +18,7 @@ pub struct Owner {
 
 impl Owner {
     pub fn new(caller: &Caller, account: &str, document: Option<&str>) -> Self {
-        let is_services_own = caller.id.starts_with("service:") && account == caller.id;
+        let is_services_own = caller.is_service() && account == caller.id;
         Self {
             uploader: caller.id.clone(),
             account: if is_services_own { SERVICE_ACCOUNT } else { account }.to_owned(),
@@ -31,6 +31,6 @@ impl Owner {
     }
 
     pub(crate) fn includes(&self, caller: &Caller) -> bool {
-        caller.id.starts_with("service:") || caller.id == self.uploader || caller.id == self.account
+        caller.is_service() || caller.id == self.uploader || caller.id == self.account
     }
 }
