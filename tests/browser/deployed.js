@@ -3,8 +3,9 @@ import { createHash, randomUUID } from 'node:crypto';
 import { once } from 'node:events';
 import { readFile } from 'node:fs/promises';
 import { createServer } from 'node:http';
-import { extname } from 'node:path';
+import { extname, join } from 'node:path';
 import { text } from 'node:stream/consumers';
+import { fileURLToPath } from 'node:url';
 import { exportJWK, generateKeyPair, SignJWT } from 'jose';
 
 export const CLIENT_ID = 'editor';
@@ -29,13 +30,22 @@ async function serve(answer) {
 }
 
 /** Serves the editor's files from another origin than the API's, laid out as a deployment has them. */
-export function startCdn(apiUrl) {
+export function startCdn(apiUrl, whiteboardFolder) {
+  const whiteboard = whiteboardFolder && '/whiteboard/';
+  const fromWeb = (folder) => fileURLToPath(new URL(`../../web/${folder}`, import.meta.url));
+  const folders = {
+    '/client/': fromWeb('client/src'),
+    '/whiteboard/': whiteboardFolder,
+    '/': fromWeb('editor'),
+  };
   return serve(async ({ pathname }) => {
-    if (pathname === '/deployment.json') return { json: { url: apiUrl } };
-    const path = pathname === '/' ? '/index.html' : pathname;
-    const source = path.startsWith('/client/') ? path.replace('/client/', '/client/src/') : `/editor${path}`;
-    const body = await readFile(new URL(`../../web${source}`, import.meta.url)).catch(() => null);
-    return body ? { body, headers: { 'content-type': TYPES[extname(path)] } } : { status: 404, json: {} };
+    if (pathname === '/deployment.json') return { json: { url: apiUrl, whiteboard } };
+    const path = pathname.endsWith('/') ? `${pathname}index.html` : pathname;
+    const [prefix, folder] = Object.entries(folders).find(([start]) => path.startsWith(start));
+    const body = await readFile(join(folder, path.slice(prefix.length))).catch(() => null);
+    return body
+      ? { body, headers: { 'content-type': TYPES[extname(path)] ?? 'font/woff2' } }
+      : { status: 404, json: {} };
   });
 }
 

@@ -5,15 +5,6 @@ import { Editor, rect, useEditor } from './support.js';
 
 const world = useEditor();
 
-async function makeLink(owner, role) {
-  await owner.button('Share').click();
-  await owner.field('What the link allows').selectOption(role);
-  await owner.button('Create link').click();
-  const address = await owner.field('Link').inputValue();
-  await owner.press('Escape');
-  return address;
-}
-
 test('a newcomer presses Enter, draws, and sees it in a second window', async () => {
   const first = await world.window(world.stack.url);
   await first.field('Your name').waitFor();
@@ -37,7 +28,7 @@ test('a newcomer presses Enter, draws, and sees it in a second window', async ()
 test('a viewer link follows the drawing, changes nothing, and ends when revoked', async () => {
   const drawing = await world.drawing({ shapes: { a: rect(100, 100) } });
   const ada = await world.open('Ada', drawing);
-  const viewer = await world.window(await makeLink(ada, 'viewer'));
+  const viewer = await world.window(await ada.makeLink('viewer'));
   await viewer.sees('View only');
   await ada.drag([150, 140], [350, 140]);
   await ada.hasStatus('saved');
@@ -66,7 +57,7 @@ test('a viewer link follows the drawing, changes nothing, and ends when revoked'
 test('an editor link lets a guest draw', async () => {
   const drawing = await world.drawing();
   const ada = await world.open('Ada', drawing);
-  const guest = await world.window(await makeLink(ada, 'editor'));
+  const guest = await world.window(await ada.makeLink('editor'));
   await guest.button('Line').click();
   await guest.drag([100, 100], [300, 200]);
   await ada.page.locator('.shapes line[x2="300"][y2="200"]').waitFor();
@@ -81,14 +72,52 @@ test('a stranger is told why not, is added by user ID, and loses the tools when 
   await cleo.sees('This drawing is not available');
 
   await ada.button('Share').click();
-  await ada.field('User ID').fill(id);
-  await ada.button('Add').click();
+  await ada.field('Email address').fill(id);
+  await ada.button('Invite').click();
   await ada.field(`Role of ${id}`).waitFor();
   await cleo.button('Try again').click();
   await cleo.button('Rectangle').waitFor();
   await ada.field(`Role of ${id}`).selectOption('viewer');
   await cleo.sees('View only');
   assert.equal(await cleo.button('Rectangle').count(), 0);
+});
+
+test('an invitation lets in whoever signs in with the address, until it is withdrawn', async () => {
+  const drawing = await world.drawing({ shapes: { a: rect(100, 100) } });
+  const ada = await world.open('Ada', drawing);
+  await ada.button('Share').click();
+  await ada.field('Email address').fill('finn');
+  await ada.press('Enter');
+  await ada.page
+    .getByRole('alert')
+    .getByText(/address/)
+    .waitFor();
+  await ada.field('Email address').fill(' Finn@Example.com ');
+  await ada.field('Their role').selectOption('commenter');
+  await ada.button('Invite').click();
+  await ada.field('Role of finn@example.com').waitFor();
+
+  const finn = await world.open('Finn', drawing);
+  await finn.sees('Can comment');
+  await ada.field('Role of finn@example.com').selectOption('editor');
+  await finn.button('Rectangle').waitFor();
+  await ada.button('Remove finn@example.com').click();
+  await finn.hasStatus('access-lost');
+});
+
+test('a group is given access, and loses it', async () => {
+  const drawing = await world.drawing();
+  const { token } = (await world.stack.anonymous.post('/dev/token', { sub: 'gil', groups: ['R&D/web'] }))
+    .body;
+  const read = () => world.stack.as(token).get(drawing.path);
+  const ada = await world.open('Ada', drawing);
+  await ada.button('Share').click();
+  await ada.field('Group name').fill('R&D/web');
+  await ada.press('Enter');
+  await ada.field('Role of R&D/web').waitFor();
+  assert.equal((await read()).body.role, 'editor');
+  await ada.button('Remove R&D/web').click();
+  await eventually(async () => (await read()).status === 404);
 });
 
 test('the list shows drawings, and makes, duplicates, trashes and restores them', async () => {
@@ -118,7 +147,6 @@ test('the list shows drawings, and makes, duplicates, trashes and restores them'
   await dana.page.getByRole('link', { name: 'All drawings' }).click();
   await dana.button('New drawing').click();
   await dana.sees('Draw something');
-  await dana.button('Account: Dana').click();
-  await dana.button('Sign out').click();
+  await dana.signOut('Dana');
   await dana.button('Start drawing').waitFor();
 });

@@ -116,6 +116,44 @@ export class Editor {
     await this.press('Enter');
   }
 
+  async signOut(name) {
+    await this.button(`Account: ${name}`).click();
+    await this.button('Sign out').click();
+  }
+
+  async makeLink(role) {
+    await this.button('Share').click();
+    await this.field('What the link allows').selectOption(role);
+    await this.button('Create link').click();
+    const address = await this.field('Link').inputValue();
+    await this.press('Escape');
+    return address;
+  }
+
+  async comment(point, text) {
+    if (!(await this.button('New comment').isVisible())) await this.button('Comments').click();
+    await this.button('New comment').click();
+    await this.click(point);
+    await this.field('Write a comment').fill(text);
+    await this.press('Enter');
+  }
+
+  get pin() {
+    return this.page.locator('button.pin');
+  }
+
+  showsPinAt(point) {
+    return eventually(async () => {
+      const [x, y, , height] = await this.boxOf(this.pin);
+      assert.deepEqual([x, y + height], point);
+    });
+  }
+
+  showsComments(texts) {
+    const shown = this.page.locator('.comment > div > p');
+    return eventually(async () => assert.deepEqual(await shown.allTextContents(), texts));
+  }
+
   async press(...keys) {
     for (const key of keys) await this.page.keyboard.press(key);
   }
@@ -142,7 +180,7 @@ export class Editor {
   /** Where an element's geometry is on the canvas, as `[x, y, width, height]`. */
   boxOf(locator) {
     return locator.evaluate((element) => {
-      const canvas = element.closest('.canvas').getBoundingClientRect();
+      const canvas = element.closest('.workspace').getBoundingClientRect();
       const { x, y, width, height } = element.getBoundingClientRect();
       return [x - canvas.x, y - canvas.y, width, height].map(Math.round);
     });
@@ -155,7 +193,7 @@ export class Editor {
   }
 
   async pixelOf([x, y]) {
-    this.origin ??= await this.page.locator('.canvas').boundingBox();
+    this.origin ??= await this.page.locator('.workspace').boundingBox();
     return [this.origin.x + x, this.origin.y + y];
   }
 

@@ -1,6 +1,5 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { Glide } from '../../web/editor/canvas/glide.js';
 import { eventually } from '../support/wait.js';
 import { Editor, rect, useEditor } from './support.js';
 
@@ -173,20 +172,6 @@ test('markup typed into a text shape, a title, a name or metadata stays text', a
   }
   const { shapes, order } = await drawing.stored();
   assert.equal(shapes[order[1]].content, markup);
-});
-
-test('a peer’s movement is filled in between its messages', (context) => {
-  let now = 0;
-  context.mock.method(performance, 'now', () => now);
-  const glide = new Glide({ x: 0, rotation: 170 });
-  glide.moveTo({ x: 100, rotation: -170 });
-  now = 130;
-  assert.deepEqual(glide.value, { x: 50, rotation: 180 });
-  glide.moveTo({ x: 250, rotation: 180 });
-  now = 260;
-  assert.deepEqual(glide.value, { x: 150, rotation: 180 });
-  now = 400;
-  assert.deepEqual([glide.value.x, glide.isMoving], [250, false]);
 });
 
 test('a drag too large for presence shows as an outline, and odd presence does no harm', async () => {

@@ -12,7 +12,7 @@ export function localSignIn(url) {
 
   /** @param {string} name @returns {Promise<string>} */
   async function issueToken(name) {
-    const body = JSON.stringify({ sub: name.normalize().toLowerCase(), name });
+    const body = JSON.stringify({ sub: subjectOf(name), name, email: emailOf(name), emailVerified: true });
     const { token } = await fetchJson(new URL('/dev/token', url).href, { method: 'POST', body });
     return token;
   }
@@ -39,7 +39,23 @@ export function localSignIn(url) {
     start: async (name) => session.write({ name, token: await issueToken(name) }),
     account() {
       const saved = session.read();
-      return saved && { name: saved.name, token: () => freshToken(saved), signOut };
+      if (!saved) return null;
+      const { name } = saved;
+      return { id: subjectOf(name), name, email: emailOf(name), token: () => freshToken(saved), signOut };
     },
   };
+}
+
+/** @param {string} name */
+function subjectOf(name) {
+  return name.normalize().toLowerCase();
+}
+
+/**
+ * So that invitations can be tried locally: Ada is ada@example.com, unless she types another address.
+ * @param {string} name
+ */
+function emailOf(name) {
+  const subject = subjectOf(name);
+  return /^[^\s@]+@[^\s@]+$/.test(subject) ? subject : `${subject.replaceAll(/[\s@]+/g, '.')}@example.com`;
 }

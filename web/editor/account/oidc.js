@@ -4,7 +4,8 @@ import { fetchJson, Refusal } from './requests.js';
 /**
  * @typedef {{clientId: string, tokenUrl: string, signOutUrl?: string}} Provider
  * @typedef {{provider: Provider, idToken: string, refreshToken?: string, expiresAt: number}} Session
- * @typedef {{provider: Provider, verifier: string, state: string, nonce: string, route: string}} Attempt
+ * @typedef {{provider: Provider, verifier: string, state: string, nonce: string, path?: string,
+ *   route: string}} Attempt
  */
 
 const RENEWAL_MARGIN_MS = 5 * 60_000;
@@ -41,7 +42,7 @@ export function oidcSignIn(url, onExpired) {
       const saved = session.read();
       if (!saved) return null;
       const { sub, name, email } = claimsOf(saved.idToken);
-      return { name: name ?? email ?? sub, token: () => token(sub), signOut };
+      return { id: sub, name: name ?? email ?? sub, email, token: () => token(sub), signOut };
     },
   };
 }
@@ -54,7 +55,7 @@ async function leaveForIssuer(url) {
   const { clientId } = signIn;
   const provider = { clientId, tokenUrl: issuer.token_endpoint, signOutUrl: issuer.end_session_endpoint };
   const [verifier, state, nonce] = [randomText(), randomText(), randomText()];
-  attempt.write({ provider, verifier, state, nonce, route: location.hash });
+  attempt.write({ provider, verifier, state, nonce, path: location.pathname, route: location.hash });
 
   // Cognito refuses `offline_access`, while most others give no refresh token without it.
   const offline = issuer.scopes_supported?.includes('offline_access') ? ' offline_access' : '';
@@ -91,6 +92,11 @@ async function returnFromIssuer() {
     throw new Error('The issuer answered a different sign-in. Try again.');
   }
   session.write(granted);
+  // The issuer knows one address to come back to, which the whiteboard shares with the editor.
+  if (started.path && started.path !== location.pathname) {
+    location.replace(started.path + started.route);
+    await new Promise(() => {});
+  }
   return true;
 }
 

@@ -1,52 +1,25 @@
 import { changesToPlace } from '../shapes/placement.js';
-import { toast } from '../ui/toast.js';
+import { View } from '../view.js';
 import { FIRST_STYLES } from './tools.js';
 
 /** @import { LiveDocument, Op, Placement, Shape } from '../types.js' */
+/** @import { ShapesChanged, Version } from '../view.js' */
 /** @import { Tool } from './tools.js' */
 
-/**
- * @typedef {{version: number, shapes: Record<string, Shape>, order: readonly string[]}} Version
- * @typedef {{ids: Iterable<string>, order: boolean}} ShapesChanged
- * @typedef {{shapes: ShapesChanged, selection: void, tool: void, mode: void}} Topics
- */
-
-const NO_STORAGE = 'This browser cannot keep edits offline. Wait for “Saved” before you leave.';
-
-/** What one window knows of a drawing beyond the document: its tool, its selection and what it looks at. */
-export class Board {
+/** What one window knows of a drawing beyond the document: its tool and its selection. */
+export class Board extends View {
   /** @type {Tool} */
   tool = 'select';
   /** @type {string[]} */
   selection = [];
-  /** A past version, shown in place of the live one. @type {Version | undefined} */
-  past;
   /** How each tool's next shape will look. */
   styles = structuredClone(FIRST_STYLES);
-  /** @type {{[Topic in keyof Topics]: ((value: Topics[Topic]) => void)[]}} */
-  #listeners = { shapes: [], selection: [], tool: [], mode: [] };
-  #couldEdit;
 
   /** @param {LiveDocument} doc */
   constructor(doc) {
-    this.doc = doc;
-    this.#couldEdit = this.canEdit;
-    doc.on('change', ({ shapes, order }) => {
-      if (!this.past) this.#shapesChanged({ ids: shapes, order });
-      this.#checkRights();
-    });
-    doc.on('status', () => this.#checkRights());
-    doc.on('refused', ({ error }) => toast(`That edit was not saved: ${error.message}`, { kind: 'error' }));
-    doc.on('storage-error', () => toast(NO_STORAGE, { kind: 'error' }));
-  }
-
-  /**
-   * @template {keyof Topics} Topic
-   * @param {Topic} topic
-   * @param {(value: Topics[Topic]) => void} listener
-   */
-  on(topic, listener) {
-    this.#listeners[topic].push(listener);
+    super(doc);
+    doc.on('change', ({ shapes, order }) => this.past ?? this.#shapesChanged({ ids: shapes, order }));
+    this.on('mode', () => this.canEdit || this.useTool('select'));
   }
 
   /** @returns {readonly string[]} */
@@ -65,21 +38,13 @@ export class Board {
     return new Map(this.selection.map((id) => [id, /** @type {Shape} */ (this.shape(id))]));
   }
 
-  get canEdit() {
-    return this.hasEditRights && !this.past;
-  }
-
-  get hasEditRights() {
-    return this.doc.role !== 'viewer' && this.doc.status !== 'access-lost';
-  }
-
   /** @param {Iterable<string>} ids */
   select(ids) {
     const wanted = new Set(ids);
     const next = wanted.size === 0 ? [] : this.order.filter((id) => wanted.has(id));
     if (next.length === this.selection.length && this.selection.every((id) => wanted.has(id))) return;
     this.selection = next;
-    this.#emit('selection', undefined);
+    this.emit('selection', undefined);
   }
 
   /** @param {Tool} tool */
@@ -88,7 +53,7 @@ export class Board {
     if (draws && !this.canEdit) return;
     if (draws) this.select([]);
     this.tool = tool;
-    this.#emit('tool', undefined);
+    this.emit('tool', undefined);
   }
 
   /** @param {Version | undefined} version Nothing returns to the live drawing. */
@@ -98,12 +63,16 @@ export class Board {
     this.select([]);
     this.past = version;
     this.#shapesChanged({ ids: new Set([...before, ...this.order]), order: true });
-    this.#modeChanged();
+    this.emit('mode', undefined);
   }
 
-  /** @param {Op[]} ops @param {string} [group] Successive changes of one group are undone together. */
+  /**
+   * A text's content merges with what others type in it.
+   * @param {Op[]} ops
+   * @param {string} [group] Successive changes of one group are undone together.
+   */
   change(ops, group) {
-    if (ops.length > 0 && this.canEdit) this.doc.change(ops, { group, atomic: false });
+    if (ops.length > 0 && this.canEdit) this.doc.change(ops, { group, atomic: false, merge: ['content'] });
   }
 
   /**
@@ -136,26 +105,7 @@ export class Board {
   #shapesChanged(changed) {
     const selected = new Set(this.selection);
     if (changed.order) this.selection = this.order.filter((id) => selected.has(id));
-    this.#emit('shapes', changed);
-    if (this.selection.length < selected.size) this.#emit('selection', undefined);
-  }
-
-  #checkRights() {
-    if (this.canEdit !== this.#couldEdit) this.#modeChanged();
-  }
-
-  #modeChanged() {
-    this.#couldEdit = this.canEdit;
-    if (!this.canEdit) this.useTool('select');
-    this.#emit('mode', undefined);
-  }
-
-  /**
-   * @template {keyof Topics} Topic
-   * @param {Topic} topic
-   * @param {Topics[Topic]} value
-   */
-  #emit(topic, value) {
-    for (const listener of this.#listeners[topic]) listener(value);
+    this.emit('shapes', changed);
+    if (this.selection.length < selected.size) this.emit('selection', undefined);
   }
 }

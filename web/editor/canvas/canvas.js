@@ -22,6 +22,8 @@ export class Canvas {
   viewport = new Viewport(this.element);
   #shapeLayer = svg('svg', { class: 'shapes' });
   #isFrameDue = false;
+  /** @type {(() => void)[]} */
+  #drawListeners = [];
 
   /** @param {Board} board */
   constructor(board) {
@@ -42,15 +44,21 @@ export class Canvas {
     this.#showViewport();
   }
 
+  /** @param {() => void} listener Called in each frame that is drawn. */
+  onDraw(listener) {
+    this.#drawListeners.push(listener);
+  }
+
   /** Asks for the overlay to be drawn in the next frame. */
   redraw() {
     if (this.#isFrameDue) return;
     this.#isFrameDue = true;
     requestAnimationFrame(() => {
       this.#isFrameDue = false;
-      const isAnimating = this.peers.advance();
+      const isWaiting = this.peers.advance();
       this.overlay.draw();
-      if (isAnimating) this.redraw();
+      for (const listener of this.#drawListeners) listener();
+      if (isWaiting) this.redraw();
     });
   }
 

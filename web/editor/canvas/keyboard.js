@@ -12,6 +12,7 @@ import { TOOLS } from './tools.js';
  * @property {import('./pointer.js').Pointer} pointer
  * @property {import('./typing.js').Typing} typing
  * @property {() => void} pickImages
+ * @property {() => void} comment
  */
 
 /** @type {Record<string, number[] | undefined>} */
@@ -69,11 +70,12 @@ function chordOf(event) {
 }
 
 /** @param {Canvas} canvas @param {Inputs} inputs @returns {Map<string, () => unknown>} */
-function shortcuts(canvas, { pointer, typing, pickImages }) {
+function shortcuts(canvas, { pointer, typing, pickImages, comment }) {
   const { board, viewport } = canvas;
   const actions = {
     ...Object.fromEntries(TOOLS.map(({ tool, key }) => [key, () => board.useTool(tool)])),
     I: pickImages,
+    M: comment,
     'Mod Z': () => step(board, 'undo'),
     'Mod Shift Z': () => step(board, 'redo'),
     'Mod Y': () => step(board, 'redo'),

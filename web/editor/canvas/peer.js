@@ -1,8 +1,8 @@
+import { glide } from '@shapesync/client/binding';
 import { isSamePlacement, placedAt, placementOf } from '../shapes/placement.js';
 import { colourOf } from '../ui/controls.js';
 import { html, svg } from '../ui/dom.js';
-import { Glide } from './glide.js';
-import { readPresence } from './presence.js';
+import { nameOf, readPresence } from './presence.js';
 
 /** @import { LiveDocument, Peer, Placement, Point, Shape } from '../types.js' */
 
@@ -12,31 +12,36 @@ import { readPresence } from './presence.js';
 const COMMIT_WAIT_MS = 1500;
 const ARROW = 'M1 1l14 6.5-6.2 2.3L6.5 16z';
 
-/** @param {Peer} peer */
-export function nameOf({ user, state }) {
-  const chosen = readPresence(state).name;
-  return user.name ?? (chosen ? `${chosen} (guest)` : 'Guest');
-}
-
 /** One other window, moving smoothly between the few messages that it sends. */
 export class PeerView {
   /** @type {string[]} */
   selection = [];
-  /** @type {Glide<Point> | undefined} */
-  cursor;
-  /** @type {Map<string, {glide: Glide<Placement>, start: Placement, stage: Stage}>} */
+  /** @type {Map<string, {start: Placement, to: Placement, stage: Stage}>} */
   #dragged = new Map();
   /** @type {number | undefined} */
   #dragSerial;
   #dragWaitsUntil = 0;
-  /** @type {{id: string, shape: Shape, glide: Glide<Placement>, waitsUntil: number} | undefined} */
+  /** @type {{id: string, shape: Shape, waitsUntil: number} | undefined} */
   #draft;
+  /** Where the cursor, the draft and the dragged shapes appear now. */
+  #shown = { cursor: new Map(), draft: new Map(), dragged: new Map() };
+  #glides;
   #label = html('span');
   #doc;
 
-  /** @param {LiveDocument} doc @param {string} id */
-  constructor(doc, id) {
+  /** @param {LiveDocument} doc @param {string} id @param {() => void} onMove */
+  constructor(doc, id, onMove) {
     this.#doc = doc;
+    /** @param {'cursor' | 'draft' | 'dragged'} part */
+    const glideOf = (part) =>
+      glide(
+        (positions) => {
+          this.#shown[part] = positions;
+          onMove();
+        },
+        { angles: ['rotation'] },
+      );
+    this.#glides = { cursor: glideOf('cursor'), draft: glideOf('draft'), dragged: glideOf('dragged') };
     this.colour = colourOf(id);
     const arrow = svg('svg', { viewBox: '0 0 18 18' }, svg('path', { d: ARROW }));
     this.element = html('div', { class: 'cursor', hidden: true }, arrow, this.#label);
@@ -48,24 +53,32 @@ export class PeerView {
     const { cursor, selection, drag, draft } = readPresence(peer.state);
     this.#label.textContent = nameOf(peer);
     this.selection = selection;
-    this.cursor = cursor && (this.cursor ?? new Glide(cursor));
-    if (cursor) this.cursor?.moveTo(cursor);
+    this.#glides.cursor.update(new Map(cursor && [['cursor', cursor]]));
     this.#hearDrag(drag);
     this.#hearDraft(draft);
   }
 
-  /** Where the shapes that this peer holds appear now. @returns {Generator<[string, Placement]>} */
-  *placements() {
+  /** @returns {Point | undefined} */
+  get cursor() {
+    return this.#shown.cursor.get('cursor');
+  }
+
+  /** Where the shapes that this peer holds appear now. @returns {[string, Placement][]} */
+  placements() {
     const hasGivenUp = performance.now() > this.#dragWaitsUntil;
+    let hasChanged = false;
     for (const [id, held] of this.#dragged) {
+      const { stage } = held;
       const stored = placementOf(this.#doc.shape(id));
-      if (stored && held.stage === 'held' && (hasGivenUp || !isSamePlacement(stored, held.start))) {
-        held.stage = 'landing';
-        held.glide.moveTo(stored);
+      if (stored && stage === 'held' && (hasGivenUp || !isSamePlacement(stored, held.start))) {
+        Object.assign(held, { stage: 'landing', to: stored });
+      } else if (!stored || (stage === 'landing' && isSamePlacement(this.#shown.dragged.get(id), held.to))) {
+        held.stage = 'landed';
       }
-      if (!stored || (held.stage === 'landing' && !held.glide.isMoving)) held.stage = 'landed';
-      if (held.stage !== 'landed') yield [id, held.glide.value];
+      hasChanged ||= held.stage !== stage;
     }
+    if (hasChanged) this.#aimDragged();
+    return [...this.#shown.dragged];
   }
 
   /** The shape that this peer is drawing, until the real one comes. */
@@ -74,17 +87,19 @@ export class PeerView {
       this.#draft = undefined;
     }
     if (!this.#draft) return undefined;
-    const { shape, glide } = this.#draft;
-    return shape.type === 'path' ? shape : placedAt(shape, glide.value);
+    const { id, shape } = this.#draft;
+    return shape.type === 'path' ? shape : placedAt(shape, this.#shown.draft.get(id));
   }
 
-  get isAnimating() {
-    const held = [...this.#dragged.values()];
-    const isWaiting = this.#dragWaitsUntil < Infinity && held.some(({ stage }) => stage !== 'landed');
-    const isDrafting = this.draft && (this.#draft?.waitsUntil !== Infinity || this.#draft.glide.isMoving);
-    return Boolean(
-      this.cursor?.isMoving || isWaiting || isDrafting || held.some(({ glide }) => glide.isMoving),
-    );
+  /** Whether something that was let go is still waiting for its commit. */
+  get isWaiting() {
+    const holdsShapes = this.#dragWaitsUntil < Infinity && this.#shown.dragged.size > 0;
+    return holdsShapes || (this.draft !== undefined && this.#draft?.waitsUntil !== Infinity);
+  }
+
+  #aimDragged() {
+    const moving = [...this.#dragged].filter(([, { stage }]) => stage !== 'landed');
+    this.#glides.dragged.update(new Map(moving.map(([id, { to }]) => [id, to])));
   }
 
   /** @param {import('./presence.js').PresenceState['drag']} drag */
@@ -96,19 +111,19 @@ export class PeerView {
     for (const [id, to] of drag.placements) {
       const start = placementOf(this.#doc.shape(id));
       if (!start) continue;
-      const held = this.#dragged.get(id) ?? { glide: new Glide(start), start, stage: 'held' };
-      if (held.stage === 'held') held.glide.moveTo(to);
+      const held = this.#dragged.get(id) ?? { start, to, stage: 'held' };
+      if (held.stage === 'held') held.to = to;
       this.#dragged.set(id, held);
     }
+    this.#aimDragged();
   }
 
   /** @param {import('./presence.js').PresenceState['draft']} draft */
   #hearDraft(draft) {
     const to = placementOf(draft?.shape);
     if (draft && to) {
-      const glide = this.#draft?.id === draft.id ? this.#draft.glide : new Glide(to);
-      glide.moveTo(to);
-      this.#draft = { id: draft.id, shape: draft.shape, glide, waitsUntil: Infinity };
+      this.#glides.draft.update(new Map([[draft.id, to]]));
+      this.#draft = { id: draft.id, shape: draft.shape, waitsUntil: Infinity };
     } else if (this.#draft) {
       this.#draft.waitsUntil = waitUntil(this.#draft.waitsUntil, false);
     }

@@ -17,20 +17,18 @@ export class Peers {
     this.#hear();
   }
 
-  /** Moves cursors and dragged shapes on by one frame, and says whether another is needed. */
+  /** Draws cursors and dragged shapes where they are now, and says whether to look again in the next frame. */
   advance() {
     const { board, scene, viewport } = this.#canvas;
-    // Asked first: a glide that ends during this frame still needs its last step drawn.
-    const wasAnimating = this.#isAnimating;
     this.element.hidden = board.past !== undefined;
     for (const { cursor, element } of this.#visible) {
       element.hidden = !cursor;
       if (!cursor) continue;
-      const { x, y } = viewport.toPixel(cursor.value);
+      const { x, y } = viewport.toPixel(cursor);
       element.style.transform = `translate(${x}px, ${y}px)`;
     }
-    scene.showDrag('peers', new Map(this.#visible.flatMap((view) => [...view.placements()])));
-    return wasAnimating || this.#isAnimating;
+    scene.showDrag('peers', new Map(this.#visible.flatMap((view) => view.placements())));
+    return this.#visible.some((view) => view.isWaiting);
   }
 
   drafts() {
@@ -41,17 +39,8 @@ export class Peers {
     return this.#visible.map(({ selection, colour }) => ({ ids: selection, colour }));
   }
 
-  /** @param {string} peer */
-  cursorOf(peer) {
-    return this.#views.get(peer)?.cursor?.value;
-  }
-
   get #visible() {
     return this.#canvas.board.past ? [] : [...this.#views.values()];
-  }
-
-  get #isAnimating() {
-    return this.#visible.some((view) => view.isAnimating);
   }
 
   #hear() {
@@ -59,7 +48,7 @@ export class Peers {
     const before = this.#views;
     this.#views = new Map();
     for (const peer of doc.peers) {
-      const view = before.get(peer.peer) ?? new PeerView(doc, peer.peer);
+      const view = before.get(peer.peer) ?? new PeerView(doc, peer.peer, () => this.#canvas.redraw());
       if (!before.delete(peer.peer)) this.element.append(view.element);
       this.#views.set(peer.peer, view);
       view.hear(peer);

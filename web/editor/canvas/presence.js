@@ -1,6 +1,6 @@
 import { frameAround, round } from '../shapes/geometry.js';
 
-/** @import { Placement, Point, Shape } from '../types.js' */
+/** @import { Peer, Placement, Point, Shape } from '../types.js' */
 /** @import { Board } from './board.js' */
 
 /**
@@ -69,6 +69,12 @@ export class Presence {
     this.#state = { ...this.#state, ...changes };
     this.#doc.setPresence(this.#state);
   }
+}
+
+/** @param {Peer} peer */
+export function nameOf({ user, state }) {
+  const chosen = readPresence(state).name;
+  return user.name ?? (chosen ? `${chosen} (guest)` : 'Guest');
 }
 
 /**

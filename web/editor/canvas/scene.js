@@ -3,7 +3,8 @@ import { isHit, placementOf } from '../shapes/placement.js';
 import { svg } from '../ui/dom.js';
 
 /** @import { Placement, Point } from '../types.js' */
-/** @import { Board, ShapesChanged } from './board.js' */
+/** @import { ShapesChanged } from '../view.js' */
+/** @import { Board } from './board.js' */
 
 /** The drawing itself: an element for each shape, touched only when that shape changes. */
 export class Scene {
@@ -93,7 +94,7 @@ export class Scene {
     }
     if (figure?.type !== shape.type) {
       const stale = figure?.element;
-      figure = new Figure(shape);
+      figure = new Figure(shape, (href) => this.#board.doc.resolveUrl(href));
       figure.element.dataset.id = id;
       this.#figures.set(id, figure);
       if (stale) stale.replaceWith(figure.element);

@@ -3,20 +3,23 @@ import { ASCENT, fontOf, LINE_HEIGHT, paintOf } from '../shapes/appearance.js';
 import { round } from '../shapes/geometry.js';
 import { placementOf } from '../shapes/placement.js';
 import { html } from '../ui/dom.js';
+import { SharedText } from '../ui/shared-text.js';
+import { step } from './commands.js';
 
 /** @import { Placement, Point, Shape } from '../types.js' */
 /** @import { Canvas } from './canvas.js' */
 
-/** Text is saved as it is typed, but not at every key. */
-const SAVE_EVERY_MS = 400;
-
 /** Edits a text shape where it stands. */
 export class Typing {
-  /** @type {{id: string, shape: Shape, group: string, isNew: boolean, saved: string} | undefined} */
+  /** @type {{id: string, shape: Shape, group: string} | undefined} */
   #session;
-  /** @type {ReturnType<typeof setTimeout> | undefined} */
-  #saveTimer;
   #field = html('textarea', { class: 'typing', 'aria-label': 'Text', wrap: 'off', hidden: true });
+  #text = new SharedText(this.#field, {
+    read: () => this.#session && this.#canvas.board.shape(this.#session.id)?.content,
+    write: (content) => this.#write(content),
+    step: (direction) => step(this.#canvas.board, direction),
+    onShow: () => this.#position(),
+  });
   #canvas;
 
   /** @param {Canvas} canvas @param {AbortSignal} signal */
@@ -25,17 +28,14 @@ export class Typing {
     canvas.element.append(this.#field);
     canvas.viewport.onChange(() => this.#position());
     canvas.board.on('shapes', () => this.#followDocument());
-    canvas.board.on('mode', () => this.#end());
-    this.#field.addEventListener('blur', () => (document.hasFocus() ? this.#end() : this.#save()));
-    this.#field.addEventListener('input', () => {
-      this.#position();
-      this.#saveTimer ??= setTimeout(() => this.#save(), SAVE_EVERY_MS);
-    });
+    canvas.board.on('mode', () => canvas.board.canEdit || this.#end());
+    this.#field.addEventListener('blur', () => document.hasFocus() && this.#end());
+    this.#field.addEventListener('input', () => this.#position());
     this.#field.addEventListener('keydown', ({ key, ctrlKey, metaKey, isComposing }) => {
       if (!isComposing && (key === 'Escape' || (key === 'Enter' && (ctrlKey || metaKey))))
         canvas.element.focus();
     });
-    addEventListener('beforeunload', () => this.#save(), { signal });
+    addEventListener('beforeunload', () => this.#text.save(), { signal });
     signal.addEventListener('abort', () => this.#end());
   }
 
@@ -49,7 +49,7 @@ export class Typing {
     if (id && this.edit(id)) return;
     const style = board.styles.text;
     const y = point.y + (ASCENT - LINE_HEIGHT / 2) * Number(style.fontSize);
-    this.#begin(newId(), { type: 'text', x: round(point.x), y: round(y), content: '', ...style }, true);
+    this.#begin(newId(), { type: 'text', x: round(point.x), y: round(y), content: '', ...style });
   }
 
   /**
@@ -58,51 +58,47 @@ export class Typing {
    */
   edit(id) {
     const shape = this.#canvas.board.shape(id);
-    if (shape?.type === 'text') this.#begin(id, shape, false);
+    if (shape?.type === 'text') this.#begin(id, shape);
     return shape?.type === 'text';
   }
 
-  /** @param {string} id @param {Shape} shape @param {boolean} isNew */
-  #begin(id, shape, isNew) {
+  /** @param {string} id @param {Shape} shape */
+  #begin(id, shape) {
     const { board, scene } = this.#canvas;
     if (!board.canEdit) return;
     this.#end();
     board.useTool('select');
     board.select([]);
     scene.hide(id, true);
-    this.#field.value = String(shape.content);
-    this.#session = { id, shape, group: newId(), isNew, saved: this.#field.value };
+    this.#session = { id, shape, group: newId() };
+    this.#text.reset();
     this.#setShown(true);
     this.#position();
     this.#field.focus({ preventScroll: true });
     this.#field.select();
   }
 
-  #save() {
-    clearTimeout(this.#saveTimer);
-    this.#saveTimer = undefined;
-    const content = this.#field.value;
-    if (!this.#session || content === this.#session.saved) return;
+  /** @param {string} content */
+  #write(content) {
+    if (!this.#session) return;
     const { id, shape, group } = this.#session;
-    const { board, scene } = this.#canvas;
-    this.#session.saved = content;
-    this.#session.isNew = false;
+    const { board } = this.#canvas;
     // If someone deleted the shape meanwhile, what is being typed brings it back.
     if (board.shape(id)) board.change([{ op: 'update', id, set: { content } }], group);
     else board.change([{ op: 'create', id, shape: { ...shape, content } }], group);
-    scene.hide(id, true);
   }
 
   #end() {
-    this.#save();
     if (!this.#session) return;
-    const { id, group, isNew, saved } = this.#session;
+    this.#text.save();
+    const { id, group } = this.#session;
     const { board, scene } = this.#canvas;
     this.#session = undefined;
     this.#setShown(false);
     scene.hide(id, false);
-    if (saved.trim()) board.select([id]);
-    else if (!isNew && board.shape(id)) board.change([{ op: 'delete', id }], group);
+    const shape = board.shape(id);
+    if (shape?.content?.trim()) board.select([id]);
+    else if (shape?.type === 'text') board.change([{ op: 'delete', id }], group);
   }
 
   /** @param {boolean} isShown */
@@ -111,17 +107,12 @@ export class Typing {
     this.#canvas.element.classList.toggle('in-text', isShown);
   }
 
-  /** Takes up what others do to the shape, but never at the cost of unsaved typing. */
   #followDocument() {
     const shape = this.#session && this.#canvas.board.shape(this.#session.id);
-    if (!this.#session || !shape || shape === this.#session.shape) return;
+    if (!this.#session || shape?.type !== 'text' || shape === this.#session.shape) return;
     this.#session.shape = shape;
-    if (this.#field.value === this.#session.saved && shape.content !== this.#session.saved) {
-      const { selectionStart, selectionEnd } = this.#field;
-      this.#field.value = String(shape.content);
-      this.#field.setSelectionRange(selectionStart, selectionEnd);
-      this.#session.saved = this.#field.value;
-    }
+    this.#canvas.scene.hide(this.#session.id, true);
+    this.#text.refresh();
     this.#position();
   }
 

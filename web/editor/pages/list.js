@@ -1,39 +1,57 @@
+import { pathOfEditor } from '../deployment.js';
 import { accountMenu } from '../panels/account.js';
 import { drawingRoute, HOME, TRASH } from '../routes.js';
 import { button, iconButton, logo, menu } from '../ui/controls.js';
 import { html, setChildren } from '../ui/dom.js';
 import { icon } from '../ui/icons.js';
 import { toast } from '../ui/toast.js';
-import { explain, relativeTime, ROLE_NAMES, titleOf } from '../ui/words.js';
+import { explain, NOUN, relativeTime, ROLE_NAMES, titleOf } from '../ui/words.js';
 import { Thumbnails } from './thumbnails.js';
 
-/** @import { Account, Sync } from '../types.js' */
-/** @typedef {{id: string, version: number, title: string, role: string, updatedAt: string}} Summary */
+/** @import { Deployment } from '../deployment.js' */
+/** @import { Account, Product, Sync } from '../types.js' */
+/**
+ * @typedef {{id: string, version: number, title: string, role: string, updatedAt: string,
+ *   meta?: Record<string, any>}} Summary
+ */
 
 const PAGE = 24;
 
-/** @param {{sync: Sync, account: Account, trashed: boolean, signal: AbortSignal}} context */
-export async function listPage({ sync, account, trashed, signal }) {
-  const list = new DrawingList(sync, trashed, signal);
+/** @typedef {{sync: Sync, trashed: boolean, deployment: Deployment, signal: AbortSignal}} ListContext */
+
+/** @param {ListContext & {account: Account, blank: Product['blank']}} context */
+export async function listPage({ account, blank, ...context }) {
+  const { sync, trashed } = context;
+  const list = new DrawingList(context);
   await list.loadMore();
   /** @param {string} href @param {string} label @param {boolean} isCurrent */
   const tab = (href, label, isCurrent) => html('a', { href, 'aria-current': isCurrent && 'page' }, label);
   const brand = html('a', { class: 'brand', href: HOME }, logo(), 'Shapesync');
-  const tabs = html('nav', {}, tab(HOME, 'Drawings', !trashed), tab(TRASH, 'Trash', trashed));
+  const tabs = html(
+    'nav',
+    {},
+    tab(HOME, `${NOUN[0].toUpperCase()}${NOUN.slice(1)}s`, !trashed),
+    tab(TRASH, 'Trash', trashed),
+  );
   return html(
     'div',
     { class: 'list-page' },
     html('header', { class: 'top-bar' }, brand, accountMenu(sync, account)),
-    html('main', {}, html('div', { class: 'list-heading' }, tabs, newDrawingButton(sync)), list.element),
+    html(
+      'main',
+      {},
+      html('div', { class: 'list-heading' }, tabs, newDrawingButton(sync, blank)),
+      list.element,
+    ),
   );
 }
 
-/** @param {Sync} sync */
-function newDrawingButton(sync) {
+/** @param {Sync} sync @param {Product['blank']} blank */
+function newDrawingButton(sync, blank) {
   async function create() {
-    location.hash = drawingRoute((await sync.documents.create({})).id);
+    location.hash = drawingRoute((await sync.documents.create(blank)).id);
   }
-  return button('New drawing', create, { kind: 'primary', icon: 'plus' });
+  return button(`New ${NOUN}`, create, { kind: 'primary', icon: 'plus' });
 }
 
 class DrawingList {
@@ -47,11 +65,13 @@ class DrawingList {
   #sync;
   #isTrash;
   #thumbnails;
+  #deployment;
 
-  /** @param {Sync} sync @param {boolean} isTrash @param {AbortSignal} signal */
-  constructor(sync, isTrash, signal) {
+  /** @param {ListContext} context */
+  constructor({ sync, trashed, deployment, signal }) {
+    this.#deployment = deployment;
     this.#sync = sync;
-    this.#isTrash = isTrash;
+    this.#isTrash = trashed;
     this.#thumbnails = new Thumbnails(sync, signal);
   }
 
@@ -84,8 +104,8 @@ class DrawingList {
     if (this.#cursor) return button('Show more', () => this.loadMore());
     if (this.#entries.length > 0) return undefined;
     return this.#isTrash
-      ? emptyState('The trash is empty', 'Deleted drawings wait here for 30 days.')
-      : emptyState('No drawings yet', 'Start one, and share its link to draw together.');
+      ? emptyState('The trash is empty', `Deleted ${NOUN}s wait here for 30 days.`)
+      : emptyState(`No ${NOUN}s yet`, 'Start one, and share its link to draw together.');
   }
 
   /** @param {Summary} drawing */
@@ -116,8 +136,13 @@ class DrawingList {
         ? button('Move to trash', () => this.#trash(drawing), { kind: 'danger', icon: 'trash' })
         : button('Leave', () => this.#leave(drawing), { kind: 'danger', icon: 'leave' }),
     );
-    const body = html('a', { href: drawingRoute(drawing.id) }, this.#thumbnails.of(drawing), ...about);
+    const body = html('a', { href: this.#addressOf(drawing) }, this.#thumbnails.of(drawing), ...about);
     return html('li', { class: 'card' }, body, actions);
+  }
+
+  /** @param {Summary} drawing */
+  #addressOf(drawing) {
+    return pathOfEditor(this.#deployment, drawing) + drawingRoute(drawing.id);
   }
 
   // The server's list can lag a moment behind, so these change the one on screen themselves.
@@ -151,7 +176,7 @@ class DrawingList {
   async #restore(drawing) {
     await this.#sync.documents.restore(drawing.id);
     this.#remove(drawing);
-    const run = () => (location.hash = drawingRoute(drawing.id));
+    const run = () => location.assign(this.#addressOf(drawing));
     toast(`Restored “${titleOf(drawing)}”.`, { action: { label: 'Open', run } });
   }
 

@@ -1,13 +1,13 @@
 import { HOME } from '../routes.js';
 import { button, logo } from '../ui/controls.js';
 import { html } from '../ui/dom.js';
-import { explain } from '../ui/words.js';
+import { explain, NOUN } from '../ui/words.js';
 
 /** @type {Record<number, string[]>} */
 const BY_STATUS = {
   401: ['This no longer lets you in', 'The link or sign-in has expired, or was revoked.'],
   404: [
-    'This drawing is not available',
+    `This ${NOUN} is not available`,
     'It was deleted, or it is not shared with you. Its owner can send you a new link.',
   ],
 };
@@ -28,7 +28,7 @@ export function failurePage(error, retry) {
     'div',
     { class: 'row' },
     button('Try again', retry),
-    !isHome && html('a', { class: 'button primary', href: HOME }, 'All drawings'),
+    !isHome && html('a', { class: 'button primary', href: HOME }, `All ${NOUN}s`),
   );
   const notice = html(
     'div',

@@ -6,14 +6,15 @@ import { icon } from '../ui/icons.js';
 const WIDTH = 480;
 
 /**
- * The latest picture of each drawing, since each costs an export.
- * @type {Map<string, {version: number, url: string}>}
+ * The latest picture of each drawing, for each user's client. After a reload the browser asks again with
+ * the picture's ETag, and the server draws nothing.
+ * @type {WeakMap<Sync, Map<string, {updatedAt: string, url: string}>>}
  */
-const pictures = new Map();
+const picturesOf = new WeakMap();
 
 /** Pictures of drawings, fetched one at a time as they scroll into view. */
 export class Thumbnails {
-  /** @type {WeakMap<Element, {id: string, version: number}>} */
+  /** @type {WeakMap<Element, {id: string, updatedAt: string}>} */
   #drawings = new WeakMap();
   #queue = Promise.resolve();
   #observer = new IntersectionObserver((entries) => {
@@ -23,19 +24,22 @@ export class Thumbnails {
     }
   });
   #sync;
+  #pictures;
 
   /** @param {Sync} sync @param {AbortSignal} signal */
   constructor(sync, signal) {
     this.#sync = sync;
+    this.#pictures = picturesOf.get(sync) ?? new Map();
+    picturesOf.set(sync, this.#pictures);
     signal.addEventListener('abort', () => this.#observer.disconnect());
   }
 
-  /** @param {{id: string, version: number}} drawing */
+  /** @param {{id: string, updatedAt: string}} drawing */
   of(drawing) {
-    const known = pictures.get(drawing.id);
+    const known = this.#pictures.get(drawing.id);
     const frame = html('div', { class: 'thumbnail' }, known ? picture(known.url) : icon('path'));
     this.#drawings.set(frame, drawing);
-    if (known?.version !== drawing.version) this.#observer.observe(frame);
+    if (known?.updatedAt !== drawing.updatedAt) this.#observer.observe(frame);
     return frame;
   }
 
@@ -43,11 +47,11 @@ export class Thumbnails {
   async #fill(frame) {
     const drawing = this.#drawings.get(frame);
     if (!drawing || !frame.isConnected) return;
-    const { id, version } = drawing;
+    const { id, updatedAt } = drawing;
     try {
       const url = URL.createObjectURL(await this.#sync.documents.export(id, { format: 'png', width: WIDTH }));
-      URL.revokeObjectURL(pictures.get(id)?.url ?? '');
-      pictures.set(id, { version, url });
+      URL.revokeObjectURL(this.#pictures.get(id)?.url ?? '');
+      this.#pictures.set(id, { updatedAt, url });
       frame.replaceChildren(picture(url));
     } catch (error) {
       // The card works without its picture, so this is not worth interrupting anyone.

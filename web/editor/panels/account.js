@@ -1,7 +1,7 @@
 import { Remembered } from '../account/remembered.js';
 import { avatar, button, form, menu, openDialog } from '../ui/controls.js';
 import { html } from '../ui/dom.js';
-import { copyText } from './share.js';
+import { copyText } from '../ui/toast.js';
 
 /** @import { Account, Sync } from '../types.js' */
 
@@ -15,6 +15,7 @@ export function accountMenu(sync, account) {
   return menu(
     opener,
     html('p', { class: 'ellipsis' }, account.name),
+    account.email && html('small', { class: 'ellipsis' }, account.email),
     button('Copy my user ID', async () => copyText((await sync.me()).id, 'User ID copied.'), {
       icon: 'copy',
     }),
@@ -24,17 +25,17 @@ export function accountMenu(sync, account) {
 
 /**
  * Lets someone who came by a link choose what others call them.
- * @param {import('../canvas/presence.js').Presence} presence
+ * @param {import('../types.js').Surface} surface
  * @param {Account | null} account
  */
-export function guestButton(presence, account) {
+export function guestButton(surface, account) {
   const element = button('Your name', ask, { kind: 'quiet guest' });
   const current = () => guestName.read() ?? account?.name;
 
   function announce() {
     const name = current();
     element.replaceChildren(html('span', { class: 'ellipsis' }, name || 'Add your name'));
-    if (name) presence.setName(name);
+    if (name) surface.setName(name);
   }
 
   function ask() {

@@ -1,4 +1,4 @@
-import { count, SHAPE_NAMES } from '../ui/words.js';
+import { authorOf, count, NOUN, SHAPE_NAMES } from '../ui/words.js';
 
 /**
  * @typedef {Omit<import('@shapesync/client').Change, 'ops'> & {ops: any[]}} Change
@@ -13,16 +13,25 @@ const PHRASES = {
   member: 'Changed who has access',
   link: 'Changed the share links',
   trash: 'Moved it to the trash',
-  restore: 'Restored the drawing',
+  restore: `Restored the ${NOUN}`,
   name: 'Named a version',
+  group: 'Changed who has access',
+  invite: 'Changed who has access',
+  erase: 'Erased a person’s details',
+  thread: 'Started a thread',
+  comment: 'Replied to a comment',
+  editComment: 'Edited a comment',
+  deleteComment: 'Deleted a comment',
+  editThread: 'Changed a thread',
+  deleteThread: 'Deleted a thread',
 };
 /** A change is called by the first of these that it touches. @type {[string, string[]][]} */
 const VERBS = [
-  ['Edited', ['content']],
-  ['Rotated', ['rotation']],
+  ['Edited', ['content', 'originalText']],
+  ['Rotated', ['rotation', 'angle']],
   ['Resized', ['width', 'height', 'r', 'rx', 'ry', 'fontSize']],
   ['Moved', ['x', 'y', 'cx', 'cy', 'x1', 'y1', 'x2', 'y2', 'd']],
-  ['Restyled', ['fill', 'stroke', 'strokeWidth', 'opacity', 'fontFamily']],
+  ['Restyled', ['fill', 'stroke', 'strokeWidth', 'opacity', 'fontFamily', 'strokeColor', 'backgroundColor']],
 ];
 
 /**
@@ -39,7 +48,7 @@ export function momentsOf(changes, typeOf, names) {
   return shown.reverse().map((change) => ({
     version: change.version,
     at: change.at,
-    author: change.authorName ?? (change.author.startsWith('link:') ? 'Guest' : 'Someone'),
+    author: authorOf(change),
     summary: summarise(change, typeOf),
   }));
 }
@@ -52,17 +61,17 @@ export function momentsOf(changes, typeOf, names) {
 function isTypedOver(change, next) {
   if (next?.author !== change.author || Date.parse(next.at) - Date.parse(change.at) > PAUSE_MS) return false;
   return [...change.ops, ...next.ops].every(
-    ({ id, set }) => id === change.ops[0].id && set && 'content' in set,
+    ({ id, set }) => id === change.ops[0].id && set && ('content' in set || 'originalText' in set),
   );
 }
 
 /** @param {Change} change @param {(id: string) => string | undefined} typeOf */
 function summarise({ version, ops }, typeOf) {
-  if (version === 1) return 'Created the drawing';
+  if (version === 1) return `Created the ${NOUN}`;
   if (ops.some(({ op }) => op === 'restore')) return PHRASES.restore;
   const onShapes = ops.filter(({ op }) => ['create', 'update', 'delete', 'reorder'].includes(op));
   if (onShapes.length === 0)
-    return ops[0]?.set?.title ? 'Renamed the drawing' : (PHRASES[ops[0]?.op] ?? 'Changed it');
+    return ops[0]?.set?.title ? `Renamed the ${NOUN}` : (PHRASES[ops[0]?.op] ?? 'Changed it');
 
   const verbs = new Set(onShapes.map(verbOf));
   const total = new Set(onShapes.map(({ id }) => id)).size;

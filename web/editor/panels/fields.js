@@ -1,6 +1,7 @@
 import { newId } from '@shapesync/client';
 import { isColour } from '../shapes/appearance.js';
 import { html } from '../ui/dom.js';
+import { SharedText } from '../ui/shared-text.js';
 
 /**
  * @typedef {object} Binding A property of whatever the panel shows.
@@ -25,15 +26,35 @@ export function numberField(label, binding, { min = -Infinity, max = Infinity, s
   });
 }
 
-/** @param {string} label @param {Binding} binding @param {{lines?: number, choices?: string[]}} [options] */
-export function textField(label, binding, { lines, choices } = {}) {
-  const list =
-    choices && html('datalist', { id: newId() }, ...choices.map((value) => html('option', { value })));
-  const input = lines ? html('textarea', { rows: lines }) : html('input', { list: list?.id });
+/** @param {string} label @param {Binding} binding @param {string[]} choices */
+export function textField(label, binding, choices) {
+  const list = html('datalist', { id: newId() }, ...choices.map((value) => html('option', { value })));
+  const input = html('input', { list: list.id });
   const field = inputField(label, input, binding, () => input.value);
   field.element.classList.add('wide');
-  if (list) field.element.append(list);
+  field.element.append(list);
   return field;
+}
+
+/**
+ * A text that others may type in at the same time.
+ * @param {string} label
+ * @param {Binding} binding
+ * @param {import('../ui/shared-text.js').TextSource['step']} step
+ * @returns {Field}
+ */
+export function sharedTextField(label, binding, step) {
+  const input = html('textarea', { rows: 2, 'aria-label': label });
+  let undoGroup = newId();
+  input.addEventListener('focus', () => (undoGroup = newId()));
+  const text = new SharedText(input, {
+    read: binding.get,
+    write: (value) => binding.set(value, undoGroup),
+    step,
+  });
+  text.reset();
+  const element = html('label', { class: 'field wide' }, html('span', {}, label), input);
+  return { element, refresh: () => text.refresh() };
 }
 
 /** @param {string} label @param {Binding} binding @param {Record<string, string>} palette Colours by name. */
@@ -67,7 +88,7 @@ export function colourField(label, binding, palette) {
 
 /**
  * @param {string} label
- * @param {HTMLInputElement | HTMLTextAreaElement} input
+ * @param {HTMLInputElement} input
  * @param {Binding} binding
  * @param {() => string | number | undefined} read Nothing while the text is not a usable value.
  * @returns {Field}

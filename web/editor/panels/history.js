@@ -1,10 +1,12 @@
-import { button, form, iconButton } from '../ui/controls.js';
+import { allPages } from '../sharing/lists.js';
+import { button, form } from '../ui/controls.js';
 import { html, setAttributes, setChildren, setRows } from '../ui/dom.js';
 import { toast } from '../ui/toast.js';
-import { clockTime, explain } from '../ui/words.js';
+import { clockTime, explain, NOUN } from '../ui/words.js';
 import { momentsOf } from './changes.js';
+import { sidePanel } from './side-panel.js';
 
-/** @import { Board } from '../canvas/board.js' */
+/** @import { View } from '../view.js' */
 /** @import { Sync } from '../types.js' */
 /** @import { Row } from '../ui/dom.js' */
 /** @import { Change } from './changes.js' */
@@ -15,8 +17,6 @@ const CATCH_UP_MS = 1000;
 
 /** The drawing's past: preview a version, name it, or bring it back. */
 export class History {
-  element = html('aside', { class: 'island panel history', 'aria-label': 'History', hidden: true });
-  opener = button('History', () => void this.#toggle(), { kind: 'quiet shrinks', icon: 'history' });
   /** Without gaps, and oldest first. @type {Change[]} */
   #changes = [];
   /** @type {Map<number, string>} */
@@ -36,44 +36,36 @@ export class History {
     html('button', { class: 'button' }, 'Save'),
   );
   #sync;
-  #board;
+  #view;
 
-  /** @param {Sync} sync @param {Board} board */
-  constructor(sync, board) {
+  /** @param {Sync} sync @param {View} view */
+  constructor(sync, view) {
     this.#sync = sync;
-    this.#board = board;
-    const close = iconButton('close', 'Close the history', () => this.#toggle());
-    setChildren(
-      this.element,
-      html('header', {}, html('h2', {}, 'History'), close),
-      this.#nameForm,
-      this.#list,
-    );
-    this.opener.ariaExpanded = 'false';
-    board.doc.on('status', () => this.#catchUpSoon());
-    board.on('mode', () => this.#render());
+    this.#view = view;
+    const { element, opener } = sidePanel(view, 'history', this.#nameForm, this.#list);
+    this.element = element;
+    this.opener = opener;
+    view.on('panel', () => this.#followPanel());
+    view.doc.on('status', () => this.#catchUpSoon());
+    view.doc.on('diverged', () => this.#load(async () => void (this.#changes = [])));
+    view.on('mode', () => this.#render());
   }
 
   /** Makes the previewed version the present one, as a new change. */
   async restore() {
-    const { doc, past } = this.#board;
+    const { doc, past } = this.#view;
     if (!past) return;
     // Edits still on their way would otherwise land on top of the restored drawing.
     if (doc.status === 'saving') await doc.saved();
     await this.#sync.documents.restore(doc.id, { version: past.version });
-    this.#board.showVersion(undefined);
+    this.#view.showVersion(undefined);
     toast(`Restored version ${past.version}. What it replaced is still in the history.`);
   }
 
-  async #toggle() {
-    this.element.hidden = !this.element.hidden;
-    this.opener.ariaExpanded = String(!this.element.hidden);
-    if (this.element.hidden) {
-      this.#stopFollowing();
-      this.opener.focus();
-      return this.#preview(undefined);
-    }
-    this.#stopFollowing = this.#board.doc.subscribe(() => this.#catchUpSoon());
+  async #followPanel() {
+    this.#stopFollowing();
+    if (this.element.hidden) return this.#preview(undefined);
+    this.#stopFollowing = this.#view.doc.subscribe(() => this.#catchUpSoon());
     this.#render();
     return this.#load(() => this.#loadNewer());
   }
@@ -97,7 +89,7 @@ export class History {
   }
 
   async #loadNewer() {
-    const { version } = this.#board.doc;
+    const { version } = this.#view.doc;
     if (version - (this.#changes.at(-1)?.version ?? 0) > PAGE) this.#changes = [];
     const isFresh = this.#changes.length === 0;
     const newer = await this.#fetch(this.#changes.at(-1)?.version ?? Math.max(0, version - PAGE), version);
@@ -118,7 +110,7 @@ export class History {
    */
   async #fetch(since, last) {
     if (since >= last) return [];
-    const { changes } = await this.#sync.documents.history(this.#board.doc.id, {
+    const { changes } = await this.#sync.documents.history(this.#view.doc.id, {
       since,
       limit: last - since,
     });
@@ -126,19 +118,13 @@ export class History {
   }
 
   async #loadNames() {
-    const named = [];
-    let cursor;
-    do {
-      const page = await this.#sync.versions.list(this.#board.doc.id, { cursor });
-      named.push(...page.versions);
-      cursor = page.cursor;
-    } while (cursor);
+    const named = await allPages('versions', (page) => this.#sync.versions.list(this.#view.doc.id, page));
     named.sort((one, other) => other.version - one.version);
     this.#names = new Map(named.map(({ version, name }) => [version, name]));
   }
 
   async #name() {
-    const { doc, past } = this.#board;
+    const { doc, past } = this.#view;
     if (doc.status === 'saving') await doc.saved();
     await this.#sync.versions.create(doc.id, { name: this.#nameInput.value, version: past?.version });
     this.#nameInput.value = '';
@@ -148,12 +134,12 @@ export class History {
   /** @param {number | undefined} version */
   async #preview(version) {
     this.#wanted = version;
-    const past = version ? await this.#sync.documents.get(this.#board.doc.id, { version }) : undefined;
-    if (this.#wanted === version) this.#board.showVersion(past);
+    const past = version ? await this.#sync.documents.get(this.#view.doc.id, { version }) : undefined;
+    if (this.#wanted === version) this.#view.showVersion(past);
   }
 
   #render() {
-    const { past, hasEditRights } = this.#board;
+    const { past, hasEditRights } = this.#view;
     this.#nameForm.hidden = !hasEditRights;
     this.#nameInput.placeholder = past ? `Name version ${past.version}` : 'Name this version';
     if (this.#changes.length === 0) setChildren(this.#list, html('p', { class: 'muted' }, 'Loading…'));
@@ -167,12 +153,12 @@ export class History {
 
   /** @returns {Row[]} */
   #rows() {
-    const moments = momentsOf(this.#changes, (id) => this.#board.doc.shape(id)?.type, this.#names);
+    const moments = momentsOf(this.#changes, (id) => this.#view.doc.shape(id)?.type, this.#names);
     const named = [...this.#names].map(([version, name]) => this.#row(version, name));
     /** @type {Row} */
     const older = ['older', () => button('Show older changes', () => this.#load(() => this.#loadOlder()))];
     return [
-      this.#row(undefined, 'Now', 'The live drawing'),
+      this.#row(undefined, 'Now', `The live ${NOUN}`),
       ...(named.length > 0 ? [heading('Named versions'), ...named] : []),
       heading('Changes'),
       ...moments.map(({ version, summary, author, at }) =>

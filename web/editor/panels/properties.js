@@ -1,11 +1,11 @@
-import { deleteSelection, duplicateSelection, reorderSelection } from '../canvas/commands.js';
+import { deleteSelection, duplicateSelection, reorderSelection, step } from '../canvas/commands.js';
 import { INK } from '../canvas/tools.js';
 import { DEFAULT_FONT, paintOf } from '../shapes/appearance.js';
 import { kindOf } from '../shapes/kinds.js';
 import { iconButton } from '../ui/controls.js';
 import { html, setChildren } from '../ui/dom.js';
 import { count, MODIFIER, SHAPE_NAMES } from '../ui/words.js';
-import { colourField, numberField, textField } from './fields.js';
+import { colourField, numberField, sharedTextField, textField } from './fields.js';
 import { metadataField } from './metadata.js';
 
 /** @import { Board } from '../canvas/board.js' */
@@ -130,15 +130,29 @@ export class Properties {
     const hasStroke = !are('text', 'image');
     const isOneText = are('text') && this.#board.selection.length === 1;
     const fields = [
-      isOneText && textField('Content', this.#bind('content'), { lines: 2 }),
+      isOneText && this.#contentField(this.#board.selection[0]),
       hasFill && colourField('Fill', this.#bind('fill'), are('text') ? INKS : TINTS),
       hasStroke && colourField('Stroke', this.#bind('stroke'), INKS),
       hasStroke && numberField('Weight', this.#bind('strokeWidth'), { min: 0 }),
-      are('text') && textField('Font', this.#bind('fontFamily'), { choices: FONTS }),
+      are('text') && textField('Font', this.#bind('fontFamily'), FONTS),
       are('text') && numberField('Size', this.#bind('fontSize'), { min: 1 }),
       numberField('Opacity', this.#bind('opacity'), { min: 0, max: 1, step: 0.1 }),
     ];
     return types.length === 0 ? [] : fields.filter((field) => field !== false);
+  }
+
+  /**
+   * Bound to the shape and not to the selection, since its last keys may be saved after that has changed.
+   * @param {string} id
+   */
+  #contentField(id) {
+    const board = this.#board;
+    /** @type {Binding} */
+    const binding = {
+      get: () => board.shape(id)?.content,
+      set: (content, group) => board.change([{ op: 'update', id, set: { content } }], group),
+    };
+    return sharedTextField('Content', binding, (direction) => step(board, direction));
   }
 
   /** @param {string} type */

@@ -4,7 +4,12 @@ import { html } from '../ui/dom.js';
 import { MODIFIER } from '../ui/words.js';
 
 const GROUPS = {
-  Tools: [...TOOLS.map(({ label, key }) => [label, key]), ['Image', 'I'], ['Place a shape', 'Enter']],
+  Tools: [
+    ...TOOLS.map(({ label, key }) => [label, key]),
+    ['Image', 'I'],
+    ['Comment', 'M'],
+    ['Place a shape', 'Enter'],
+  ],
   Edit: [
     ['Undo', `${MODIFIER} Z`],
     ['Redo', `${MODIFIER} Shift Z`],

@@ -7,8 +7,8 @@ import { showShortcuts } from './shortcuts.js';
 
 /** @import { Canvas } from '../canvas/canvas.js' */
 
-/** @param {Canvas} canvas @param {() => void} pickImages */
-export function toolbar(canvas, pickImages) {
+/** @param {Canvas} canvas @param {{pickImages: () => void, comment: () => void}} actions */
+export function toolbar(canvas, { pickImages, comment }) {
   const { board } = canvas;
   /**
    * Keys then go to the drawing again.
@@ -28,6 +28,7 @@ export function toolbar(canvas, pickImages) {
     ),
   }));
   const image = iconButton('image', 'Image', thenDraw(pickImages), 'I');
+  const commenting = iconButton('comments', 'Add a comment', comment, 'M');
 
   function refresh() {
     for (const { tool, element } of tools) {
@@ -35,12 +36,13 @@ export function toolbar(canvas, pickImages) {
       element.hidden = tool in board.styles && !board.canEdit;
     }
     image.hidden = !board.canEdit;
+    commenting.hidden = !board.canComment;
   }
   board.on('tool', refresh);
   board.on('mode', refresh);
   refresh();
   const attributes = { class: 'island tools', role: 'group', 'aria-label': 'Tools' };
-  return html('div', attributes, ...tools.map(({ element }) => element), image);
+  return html('div', attributes, ...tools.map(({ element }) => element), image, commenting);
 }
 
 /** @param {Canvas} canvas */

@@ -10,9 +10,11 @@ import { isSameSize, placedAt, placementOf } from './placement.js';
 export class Figure {
   /** @type {Shape | undefined} */
   #drawn;
+  #resolveUrl;
 
-  /** @param {Shape} shape */
-  constructor(shape) {
+  /** @param {Shape} shape @param {(href: string) => string} [resolveUrl] */
+  constructor(shape, resolveUrl = (href) => href) {
+    this.#resolveUrl = resolveUrl;
     this.type = shape.type;
     this.element = svg(kindOf(shape) ? /** @type {keyof SVGElementTagNameMap} */ (shape.type) : 'g');
   }
@@ -37,7 +39,9 @@ export class Figure {
     this.#drawn = shape;
     const { fill, stroke, strokeWidth, opacity } = paintOf(shape);
     setAttributes(this.element, {
-      ...kind.attributes(shape),
+      ...kind.attributes(
+        shape.type === 'image' ? { ...shape, href: this.#resolveUrl(String(shape.href)) } : shape,
+      ),
       fill,
       stroke,
       'stroke-width': strokeWidth,

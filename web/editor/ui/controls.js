@@ -98,11 +98,16 @@ export function openDialog(title, ...content) {
  * @param {string} [colour]
  */
 export function avatar(name, colour = '') {
-  const [initial = '?'] = name.trim();
   const attributes = { type: 'button', class: 'avatar', title: name, 'aria-label': name };
-  const element = html('button', attributes, initial.toUpperCase());
+  const element = html('button', attributes, initialOf(name));
   element.style.background = colour;
   return element;
+}
+
+/** @param {string} name */
+export function initialOf(name) {
+  const [initial = '?'] = name.trim();
+  return initial.toUpperCase();
 }
 
 /**

@@ -35,3 +35,13 @@ export function reportError(error) {
   console.error(error);
   toast(explain(error), { kind: 'error' });
 }
+
+/** @param {string} text @param {string} confirmation */
+export async function copyText(text, confirmation) {
+  try {
+    await navigator.clipboard.writeText(text);
+    toast(confirmation);
+  } catch {
+    toast(`The browser would not copy it. Here it is: ${text}`, { kind: 'error' });
+  }
+}

@@ -15,10 +15,27 @@ export const SHAPE_NAMES = {
   path: 'Pen stroke',
   text: 'Text',
   image: 'Image',
+  'excalidraw:rectangle': 'Rectangle',
+  'excalidraw:diamond': 'Diamond',
+  'excalidraw:ellipse': 'Ellipse',
+  'excalidraw:arrow': 'Arrow',
+  'excalidraw:line': 'Line',
+  'excalidraw:freedraw': 'Pen stroke',
+  'excalidraw:text': 'Text',
+  'excalidraw:image': 'Image',
+  'excalidraw:frame': 'Frame',
 };
 
 /** @type {Record<string, string>} */
-export const ROLE_NAMES = { editor: 'Can edit', viewer: 'Can view', owner: 'Owner' };
+export const ROLE_NAMES = {
+  editor: 'Can edit',
+  commenter: 'Can comment',
+  viewer: 'Can view',
+  owner: 'Owner',
+};
+
+/** What this page calls a document. */
+export const NOUN = document.documentElement.dataset.noun ?? 'drawing';
 
 export const MODIFIER = /Mac|iPhone|iPad/.test(navigator.userAgent) ? '⌘' : 'Ctrl';
 
@@ -51,6 +68,11 @@ export function clockTime(time) {
 /** @param {{title?: string}} drawing */
 export function titleOf({ title }) {
   return title?.trim() || 'Untitled';
+}
+
+/** @param {{author: string, authorName?: string}} work A change, a thread or a comment. */
+export function authorOf({ author, authorName }) {
+  return authorName ?? (author?.startsWith('link:') ? 'Guest' : 'Someone');
 }
 
 /** @param {any} error */
