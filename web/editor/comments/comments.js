@@ -76,14 +76,12 @@ export class Comments {
 
   /** @param {import('./composer.js').Message} message */
   async #start(message) {
-    const { doc } = this.#view;
     const anchor = this.#draft;
-    const known = new Set(doc.threads.map(({ id }) => id));
     const { shape, x, y } = anchor ?? {};
-    const stored = doc.comments.start({ ...message, shape: shape ?? undefined, x: x ?? 0, y: y ?? 0 });
-    const started = doc.threads.find(({ id }) => !known.has(id))?.id;
+    const place = { shape: shape ?? undefined, x: x ?? 0, y: y ?? 0 };
+    const stored = this.#view.doc.comments.start({ ...message, ...place });
     this.#draft = undefined;
-    this.#choose(started);
+    this.#choose(stored.id);
     try {
       await stored;
     } catch (error) {

@@ -1,4 +1,5 @@
-import { mapOffset, mergeValues } from '@shapesync/client';
+import { mergeValues } from '@shapesync/client';
+import { replaceText } from '@shapesync/client/binding';
 
 /**
  * @typedef {object} TextSource
@@ -60,19 +61,9 @@ export class SharedText {
     // A textarea has only one kind of line break.
     const shown = this.#source.read()?.replaceAll(/\r\n?/g, '\n');
     if (shown === undefined || shown === this.#base || this.#isComposing) return;
-    const { value, selectionStart, selectionEnd, selectionDirection } = this.#field;
-    const merged = this.#merged(shown);
-    const end = mapOffset(value, merged, selectionEnd);
-    // A selection does not grow over what is typed just before it.
-    const start = selectionStart === selectionEnd ? end : mapOffset(value, merged, selectionStart + 1) - 1;
+    replaceText(this.#field, this.#merged(shown));
     this.#base = shown;
     this.#hasTakenIn = true;
-    this.#field.value = merged;
-    this.#field.setSelectionRange(
-      Math.max(start, mapOffset(value, merged, selectionStart)),
-      end,
-      selectionDirection,
-    );
     this.#source.onShow?.();
   }
 
