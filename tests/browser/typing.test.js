@@ -16,9 +16,10 @@ const typeRemotely = (drawing, from, content) =>
 /** Starts editing the text, and then presses the keys. */
 async function edit(editor, ...keys) {
   await editor.click([110, 192], { clickCount: 2 });
-  await editor.field('Text').waitFor();
+  const field = editor.page.getByRole('textbox', { name: 'Text', exact: true });
+  await field.waitFor();
   await editor.press(...keys);
-  return editor.field('Text');
+  return field;
 }
 
 async function alone(content) {
