@@ -106,3 +106,22 @@ test('without webhooks, events cost no write', async () => {
     [],
   );
 });
+
+test('the events of a batch that Lambda gave up are sent from the log', async (t) => {
+  t.after(() => stack.faults());
+  const document = await newDocumentId(ada);
+  await published(document, 1);
+  const waiting = async () => bodyOf(await stack.anonymous.get('/dev/queues')).queues.streamfailures;
+  await stack.faults({ failReads: { function: 'stream' } });
+  await edit(ada, document);
+  await eventually(async () => (await waiting()).length > 0);
+  assert.equal((await stack.runSchedule('delivery')).recovered, 0);
+  assert.equal((await published(document, 1)).length, 1);
+
+  await stack.faults();
+  await eventually(async () => {
+    await stack.runSchedule('delivery');
+    return (await waiting()).length === 0;
+  });
+  assert.equal((await published(document, 2))[1].data.ops.length, 1);
+});

@@ -1,9 +1,11 @@
 //! The log of a document or an asset, as the events that one webhook may have.
 
+use std::sync::Arc;
+
 use shapesync_assets::{AssetEvent, events_of};
 use shapesync_events::{Event, Notice, Source, Subject, Webhook};
 use shapesync_identity::{UserStatus, Users};
-use shapesync_model::{Caller, Change, Code, Op, Result, Role};
+use shapesync_model::{Caller, Change, Code, Document, Op, Result, Role};
 use shapesync_runtime::Error;
 use shapesync_store::{Documents, Table};
 
@@ -15,10 +17,21 @@ pub struct Feed {
 }
 
 pub enum Sight {
-    /// The log ends at this position.
-    Until(u64),
+    Granted(Log),
     Denied,
     Purged,
+}
+
+pub struct Log {
+    pub end: u64,
+    /// For a document's log: its state at `end`, and the role with which the webhook reads it.
+    reader: Option<(Arc<Document>, Role)>,
+}
+
+impl Sight {
+    fn until(end: Option<u64>) -> Self {
+        end.map_or(Self::Purged, |end| Self::Granted(Log { end, reader: None }))
+    }
 }
 
 /// Whether the webhook's owner may hear of anything at all.
@@ -51,24 +64,30 @@ impl Feed {
     pub async fn sight(&self, webhook: &Webhook, subject: &Subject) -> Result<Sight> {
         match subject {
             Subject::Document(id) => match self.documents.read(id).await {
-                Ok(document) if webhook.covers(&document) => Ok(Sight::Until(document.version)),
-                Ok(_) => Ok(Sight::Denied),
+                Ok(document) => Ok(match webhook.role_in(&document) {
+                    Some(role) if webhook.covers(&document) => {
+                        Sight::Granted(Log { end: document.version, reader: Some((document, role)) })
+                    }
+                    _ => Sight::Denied,
+                }),
                 Err(problem) if problem.code == Code::NOT_FOUND => Ok(Sight::Purged),
                 Err(problem) => Err(problem),
             },
             Subject::Asset(id) => {
-                Ok(self.asset_log(id).await?.last().map_or(Sight::Purged, |last| Sight::Until(last.sequence)))
+                Ok(Sight::until(self.asset_log(id).await?.last().map(|last| last.sequence)))
             }
-            _ => Ok(self.notice(subject).await?.map_or(Sight::Purged, |_| Sight::Until(Notice::POSITION))),
+            _ => Ok(Sight::until(self.notice(subject).await?.map(|_| Notice::POSITION))),
         }
     }
 
-    pub async fn page_after(&self, subject: &Subject, position: u64) -> Result<Vec<Event>> {
+    pub async fn page_after(&self, subject: &Subject, log: Log, position: u64) -> Result<Vec<Event>> {
+        if let Some((document, role)) = log.reader {
+            // No further, since only a state that has a change can redact it.
+            let count = log.end.saturating_sub(position).min(PAGE);
+            let changes = self.documents.changes(subject.id(), position, count as usize).await?;
+            return self.source.document_events(&document, role, &changes);
+        }
         match subject {
-            Subject::Document(id) => {
-                let changes = self.documents.changes(id, position, PAGE as usize).await?;
-                changes.iter().map(|change| self.source.document_event(id, change)).collect()
-            }
             Subject::Asset(id) => {
                 let records =
                     self.asset_log(id).await?.into_iter().filter(|record| record.sequence > position);

@@ -5,7 +5,7 @@ use shapesync_events::{DisabledReason, Due, LastError, Setback, State, Subject, 
 use shapesync_model::Result;
 
 use crate::backoff::{self, GIVE_UP_AFTER};
-use crate::feed::Sight;
+use crate::feed::{Log, Sight};
 use crate::sender::Refusal;
 use crate::shift::Shift;
 
@@ -47,18 +47,17 @@ pub async fn take(shift: &Shift<'_>, state: State, due: Due) -> Result<Subject> 
 impl Turn<'_> {
     async fn deliver(&mut self) -> Result<Ending> {
         let services = self.shift.services;
-        let end = match self.end_of_log().await? {
-            Ok(end) => end,
+        let log = match self.log().await? {
+            Ok(log) => log,
             Err(lost) => return Ok(lost),
         };
+        let end = log.end;
         if !self.find_cursor(end).await? {
             return Ok(Ending::Unfinished);
         }
-        let events = services.feed.page_after(&self.due.subject, self.position).await?;
-        for event in &events {
-            if !self.state.webhook.wants(event.kind) {
-                continue;
-            }
+        let events = services.feed.page_after(&self.due.subject, log, self.position).await?;
+        let wanted: Vec<_> = events.iter().filter(|event| self.state.webhook.wants(event.kind)).collect();
+        for (index, event) in wanted.iter().enumerate() {
             if let Some(ending) = self.reason_to_stop().await? {
                 return Ok(ending);
             }
@@ -68,7 +67,8 @@ impl Turn<'_> {
             if let Err(refusal) = services.sender.send(&self.state.webhook, event).await {
                 return Ok(Ending::Refused(refusal));
             }
-            if !self.advance(event.position).await? {
+            let ends_its_version = wanted.get(index + 1).is_none_or(|next| next.position > event.position);
+            if ends_its_version && !self.advance(event.position).await? {
                 return Ok(Ending::Unfinished);
             }
         }
@@ -77,9 +77,9 @@ impl Turn<'_> {
         Ok(if is_caught_up { Ending::CaughtUp } else { Ending::Unfinished })
     }
 
-    async fn end_of_log(&self) -> Result<Result<u64, Ending>> {
+    async fn log(&self) -> Result<Result<Log, Ending>> {
         Ok(match self.shift.services.feed.sight(&self.state.webhook, &self.due.subject).await? {
-            Sight::Until(end) => Ok(end),
+            Sight::Granted(log) => Ok(log),
             Sight::Denied => Err(Ending::Lost(DisabledReason::AccessLost)),
             Sight::Purged => Err(Ending::Lost(DisabledReason::DocumentPurged)),
         })
@@ -87,8 +87,8 @@ impl Turn<'_> {
 
     /// Asked before each event, since a slow receiver can make a page last minutes.
     async fn reason_to_stop(&self) -> Result<Option<Ending>> {
-        let (may_go_on, end) = tokio::try_join!(self.shift.may_go_on(&self.state), self.end_of_log())?;
-        Ok(if may_go_on { end.err() } else { Some(Ending::Unfinished) })
+        let (may_go_on, log) = tokio::try_join!(self.shift.may_go_on(&self.state), self.log())?;
+        Ok(if may_go_on { log.err() } else { Some(Ending::Unfinished) })
     }
 
     /// False if a replay got in the way.

@@ -84,13 +84,14 @@ impl Follower {
     async fn follow_log(&self, id: &str, keys: RangeInclusive<u64>) -> Result<()> {
         let (document, recent) = self.documents.read_with_recent(id).await?;
         let versions = self.documents.extent(id, keys).await?;
-        let owners: Vec<_> = document.header.access.owners().map(str::to_owned).collect();
         let (first, present) = (*versions.start(), document.clone());
         let (told, published, listed) = futures::join!(
             self.rooms.catch_up((document, recent), versions.clone()),
-            self.publisher.document_changed(&self.documents, id, versions, &owners),
-            async move { self.documents.update_lists(&present, first).await },
+            self.publisher.document_changed(&self.documents, &present, versions),
+            self.documents.update_lists(&present, first),
         );
+        // A snapshot would else copy the state that this still shares.
+        drop(present);
         // The next record brings another chance, so this is not worth holding the shard up for.
         if let Err(problem) = self.documents.snapshot_if_due(id).await {
             tracing::warn!(%problem, document = id, "a snapshot was not written");

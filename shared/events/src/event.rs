@@ -1,11 +1,14 @@
 //! Changes to documents and assets, as CloudEvents 1.0.
 
+use std::sync::Arc;
+
 use serde::Serialize;
 use serde_json::json;
 use shapesync_assets::{AssetEvent, AssetEventKind};
-use shapesync_model::{Change, Op, Problem, Raw, Result, Timestamp};
+use shapesync_model::{Change, Document, Op, Problem, Raw, Result, Role, Timestamp};
 use shapesync_runtime::{Error, secret, settings};
 
+use crate::activity::Activity;
 use crate::{EventType, Notice, Subject};
 
 /// EventBridge bills by 64 KB, and many web frameworks refuse a body over 100 KB.
@@ -23,7 +26,7 @@ fn type_of(change: &Change) -> EventType {
 pub struct Event {
     pub id: String,
     pub kind: EventType,
-    /// Its place in its subject's log.
+    /// Its place in its subject's log, which a version's events share.
     pub position: u64,
     pub json: String,
     /// The same without the ops, for a reader that cannot take them.
@@ -59,6 +62,16 @@ struct Outline<'a> {
     url: String,
 }
 
+/// What an event's id is made of. The time tells a version from one that a restored backup dropped.
+#[derive(Clone, Copy)]
+struct Place<'a> {
+    subject: &'a Subject,
+    position: u64,
+    time: Timestamp,
+    /// The index of the op, for an event about one.
+    op: Option<usize>,
+}
+
 /// This deployment, as the source of events.
 #[derive(Clone)]
 pub struct Source {
@@ -70,7 +83,33 @@ impl Source {
         Ok(Self { api_url: settings::required("API_URL")? })
     }
 
-    pub fn document_event(&self, document: &str, change: &Change) -> Result<Event> {
+    /// The events of `changes`, as someone who now has `role` in `document` may see them.
+    pub fn document_events(
+        &self,
+        document: &Document,
+        role: Role,
+        changes: &[Arc<Change>],
+    ) -> Result<Vec<Event>> {
+        let subject = Subject::Document(document.id().to_owned());
+        let mut events = Vec::new();
+        for change in changes.iter().map(|change| document.redact_for(role, change)) {
+            let place = Place { subject: &subject, position: change.version, time: change.at, op: None };
+            events.push(self.version_event(place, &change)?);
+            for (index, op) in change.edit.ops.iter().enumerate() {
+                if let Some(activity) = Activity::of(document, &change, op) {
+                    events.push(self.event(
+                        Place { op: Some(index), ..place },
+                        activity.kind,
+                        Raw::of(&activity)?,
+                    )?);
+                }
+            }
+        }
+        Ok(events)
+    }
+
+    fn version_event(&self, place: Place, change: &Change) -> Result<Event> {
+        let document = place.subject.id();
         let Change { version, at, ref edit } = *change;
         let outline = Outline {
             version,
@@ -81,8 +120,7 @@ impl Source {
             mutation_id: edit.mutation_id,
             url: format!("{}/v1/documents/{document}/changes?since={}&limit=1", self.api_url, version - 1),
         };
-        let event =
-            |data| self.event(&Subject::Document(document.to_owned()), version, type_of(change), at, data);
+        let event = |data| self.event(place, type_of(change), data);
         let (whole, outline) = (Raw::of(change)?, event(Raw::of(&outline)?)?);
         if whole.get().len() > LARGEST_CHANGE_BYTES {
             return Ok(outline);
@@ -96,29 +134,20 @@ impl Source {
             AssetEventKind::Deleted => EventType::AssetDeleted,
         };
         let subject = Subject::Asset(record.asset.id.clone());
-        self.event(&subject, record.sequence, kind, record.at, Raw::of(&record.asset)?)
+        let place = Place { subject: &subject, position: record.sequence, time: record.at, op: None };
+        self.event(place, kind, Raw::of(&record.asset)?)
     }
 
     pub fn notice_event(&self, subject: &Subject, notice: &Notice) -> Result<Event> {
-        self.event(
-            subject,
-            Notice::POSITION,
-            notice.kind,
-            notice.at,
-            Raw::of(&json!({ "id": subject.id() }))?,
-        )
+        let place = Place { subject, position: Notice::POSITION, time: notice.at, op: None };
+        self.event(place, notice.kind, Raw::of(&json!({ "id": subject.id() }))?)
     }
 
-    fn event(
-        &self,
-        subject: &Subject,
-        position: u64,
-        kind: EventType,
-        time: Timestamp,
-        data: Raw,
-    ) -> Result<Event> {
+    fn event(&self, place: Place, kind: EventType, data: Raw) -> Result<Event> {
+        let Place { subject, position, time, op } = place;
+        let op = op.map(|index| format!("#{index}")).unwrap_or_default();
         // Standard Webhooks allows no dot in an id, and a document's id may have one.
-        let id = format!("evt_{:.32}", secret::digest(&format!("{}#{position}#{time}", subject.key())));
+        let id = format!("evt_{:.32}", secret::digest(&format!("{}#{position}#{time}{op}", subject.key())));
         let event = CloudEvent {
             specversion: "1.0",
             id: &id,

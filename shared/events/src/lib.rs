@@ -9,6 +9,7 @@
 //! | `hooks#document#ID`, `hooks#owner#USER`, `hooks#assets#USER`, `hooks#all` | `WEBHOOK` | Who watches what |
 //! | `notice#SUBJECT` | `notice` | That a document was purged, or a user erased |
 
+mod activity;
 mod address;
 mod bus;
 mod cursors;

@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use futures::future::try_join_all;
 use futures::{StreamExt, stream};
-use shapesync_model::Result;
+use shapesync_model::{Document, Result, Role};
 use shapesync_runtime::{Error, SdkConfig, now};
 use shapesync_store::{Documents, Table};
 
@@ -40,16 +40,16 @@ impl Publisher {
     pub async fn document_changed(
         &self,
         documents: &Documents,
-        id: &str,
+        document: &Document,
         versions: RangeInclusive<u64>,
-        owners: &[String],
     ) -> Result<()> {
+        let id = document.id();
         let mut groups = vec![Group::Watching(id)];
-        groups.extend(owners.iter().map(|owner| Group::WatchingDocumentsOf(owner)));
+        groups.extend(document.header.access.owners().map(Group::WatchingDocumentsOf));
         let subject = Subject::Document(id.to_owned());
         // Not `try_join`: trouble with the bus must not hold webhooks up, nor the other way round.
         let (published, notified) = tokio::join!(
-            self.publish_changes(documents, id, &versions),
+            self.publish_changes(documents, document, &versions),
             self.notify(groups, &subject, &versions)
         );
         published.and(notified)
@@ -98,16 +98,15 @@ impl Publisher {
     async fn publish_changes(
         &self,
         documents: &Documents,
-        id: &str,
+        document: &Document,
         versions: &RangeInclusive<u64>,
     ) -> Result<()> {
         let mut since = versions.start().saturating_sub(1);
         while since < *versions.end() {
-            let changes = documents.changes(id, since, (versions.end() - since) as usize).await?;
+            let changes = documents.changes(document.id(), since, (versions.end() - since) as usize).await?;
             let Some(last) = changes.last() else { break };
             since = last.version;
-            let events = changes.iter().map(|change| self.source.document_event(id, change));
-            self.bus.publish(&events.collect::<Result<Vec<_>>>()?).await?;
+            self.bus.publish(&self.source.document_events(document, Role::Owner, &changes)?).await?;
         }
         Ok(())
     }
