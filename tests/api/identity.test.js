@@ -3,19 +3,25 @@ import { once } from 'node:events';
 import { createServer } from 'node:http';
 import { after, test } from 'node:test';
 import { exportJWK, generateKeyPair, SignJWT, UnsecuredJWT } from 'jose';
-import { newDocument, setUp } from '../support/documents.js';
+import { newDocument, range, setUp } from '../support/documents.js';
 import { assertProblem } from '../support/http.js';
+import { eventually } from '../support/wait.js';
 
 let published = [];
 let isDown = false;
+let hangs = false;
+let fetches = 0;
 const server = createServer((request, response) => {
+  if (request.url !== '/keys') fetches += 1;
+  if (hangs) return;
   const body = request.url === '/keys' ? { keys: published } : { issuer, jwks_uri: `${issuer}/keys` };
   response.writeHead(isDown ? 500 : 200).end(JSON.stringify(body));
 });
 await once(server.listen(0, '127.0.0.1'), 'listening');
-after(() => server.close());
+after(() => server.close().closeAllConnections());
 const issuer = `http://127.0.0.1:${server.address().port}`;
 const { stack, ada } = await setUp({
+  params: { GroupsClaim: 'realm_access.roles' },
   args: ['--issuer', JSON.stringify({ issuer, audience: 'app,other-app' })],
 });
 
@@ -91,17 +97,73 @@ test('only public-key signatures count', async () => {
   for (const token of tokens) assertProblem(await me(token), 401, { code: 'invalid_token' });
 });
 
-test('a new key works at once, and a withdrawn one stops', async () => {
+test('groups come from the claim that the setting names, and an address counts once it is verified', async () => {
+  const cases = [
+    [{ realm_access: { roles: ['a', 7, '', 'b c'] }, 'cognito:groups': ['other'] }, { groups: ['a', 'b c'] }],
+    [{ 'realm_access.roles': 'alone' }, { groups: ['alone'] }],
+    [{ realm_access: null, documents: { plan: 'owner' } }, {}],
+    [{ email: 'Ada@Example.com', email_verified: true }, { email: 'ada@example.com' }],
+    [{ email: 'ada@example.com', email_verified: 'true' }, { email: 'ada@example.com' }],
+    [{ email: 'ada@example.com', email_verified: 'false' }, {}],
+    [{ email: 'ada@example.com' }, {}],
+  ];
+  await newDocument(ada, { id: 'plan' });
+  for (const [claims, expected] of cases) {
+    const user = stack.as(await sign(rsa, claims));
+    const { groups, email } = (await user.get('/v1/me')).body;
+    assert.deepEqual({ groups, email }, { groups: undefined, email: undefined, ...expected });
+    assertProblem(await user.get('/v1/documents/plan'), 404);
+  }
+});
+
+const withUnknownKey = (number) => me(sign({ ...rsa, header: { alg: 'RS256', kid: `unknown-${number}` } }));
+
+test('tokens with unknown key ids do not wait their turn to call the issuer', async () => {
+  const [before, started] = [fetches, Date.now()];
+  const replies = [];
+  for (const number of range(1, 30)) replies.push(await withUnknownKey(number));
+  assert.ok(fetches - before <= 1 + (Date.now() - started) / 1000);
+  const deferred = replies.filter(({ status }) => status !== 401);
+  assert.ok(deferred.length > 0);
+  for (const { status, headers } of deferred) assert.deepEqual([status, headers.get('retry-after')], [503, '1']);
+});
+
+test('a new key works when the request is repeated, and a withdrawn one stops', async () => {
   assert.equal((await me(sign(rsa))).status, 200);
+  const kept = published;
   published = [];
-  for (const alg of ['ES256', 'PS256', 'EdDSA']) {
-    assert.equal((await me(sign(await publishKey(alg, alg)))).status, 200, alg);
+  const tokens = [];
+  for (const alg of ['ES256', 'PS256', 'EdDSA']) tokens.push(await sign(await publishKey(alg, alg)));
+  for (const token of tokens) {
+    const answered = await eventually(async () => {
+      const { status } = await me(token);
+      return status !== 503 && status;
+    });
+    assert.equal(answered, 200);
   }
   await stack.dropInstances();
   assertProblem(await me(sign(rsa)), 401);
+  published = kept;
 });
 
-test('an issuer that is down is a 503, not a bad token', async () => {
+test('an issuer that hangs is asked once, and its known keys go on working', async () => {
+  await stack.dropInstances();
+  assert.equal((await me(sign(rsa))).status, 200);
+  const before = fetches;
+  hangs = true;
+  await eventually(async () => (await withUnknownKey(0)) && fetches > before);
+  for (const number of range(1, 5)) assertProblem(await withUnknownKey(number), 503);
+  assert.equal((await me(sign(rsa))).status, 200);
+  assert.equal(fetches, before + 1);
+  hangs = false;
+});
+
+test('an issuer that is down, or sends too much, is a 503 and not a bad token', async () => {
   isDown = true;
-  assertProblem(await me(sign(await publishKey('ES256', 'later'))), 503);
+  await stack.dropInstances();
+  assertProblem(await me(sign(rsa)), 503);
+  isDown = false;
+  published.push({ padding: 'x'.repeat(2_000_000) });
+  await stack.dropInstances();
+  assertProblem(await me(sign(rsa)), 503);
 });

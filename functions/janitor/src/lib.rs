@@ -3,6 +3,7 @@
 //! Each job is on record in the table before it is asked for, and the hourly run takes up whatever is left.
 //! Service keys are managed here too, since only AWS credentials can invoke a function directly.
 
+mod erasure;
 mod migration;
 mod service_keys;
 mod trash;
@@ -13,7 +14,10 @@ use lambda_runtime::{LambdaEvent, service_fn};
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 use shapesync_assets::Assets;
+use shapesync_editing::Editing;
+use shapesync_events::Publisher;
 use shapesync_model::{Result, Timestamp};
+use shapesync_rooms::Rooms;
 use shapesync_runtime::{Error, Invoker, now};
 use shapesync_store::{Documents, Table};
 
@@ -25,6 +29,7 @@ const HANDOVER_TIME: Duration = Duration::from_secs(20);
 enum Job {
     ServiceKeys { service_keys: service_keys::Command },
     Purge { purge: String },
+    Erase { erase: String },
     Migrate { migrate: bool },
     Scheduled { time: Timestamp },
 }
@@ -32,15 +37,23 @@ enum Job {
 struct Janitor {
     documents: Documents,
     assets: Assets,
+    editing: Editing,
+    publisher: Publisher,
     itself: Invoker,
 }
 
 pub async fn run() -> Result<(), Error> {
     let aws = shapesync_runtime::aws_config().await;
     let table = Table::from_settings(&aws)?;
+    // Without the limit on history, which must not stop an erasure.
+    let documents = Documents::new(table.clone());
+    let assets = Assets::from_settings(&aws, table.clone())?;
+    let rooms = Rooms::from_settings(&aws, documents.clone())?;
     let janitor = &Janitor {
-        documents: Documents::new(table.clone()),
-        assets: Assets::from_settings(&aws, table)?,
+        editing: Editing { documents: documents.clone(), rooms, assets: assets.clone() },
+        documents,
+        assets,
+        publisher: Publisher::from_settings(&aws, table)?,
         itself: Invoker::from_settings(&aws, "JANITOR_FUNCTION")?,
     };
     lambda_runtime::run(service_fn(|event| janitor.handle(event))).await
@@ -59,6 +72,7 @@ impl Janitor {
         match job {
             Job::ServiceKeys { service_keys } => service_keys.run(self.documents.table()).await,
             Job::Purge { purge } => Ok(json!({ "purged": self.purge(purge, now()).await? })),
+            Job::Erase { erase } => Ok(json!({ "erased": self.erase(erase, now()).await? })),
             Job::Migrate { .. } => self.migrate().await.map(|()| json!({ "migrated": true })),
             Job::Scheduled { time } => self.clean(*time).await,
         }
@@ -68,7 +82,9 @@ impl Janitor {
         // All run before any failure is reported.
         let removed = self.assets.remove_abandoned(time).await;
         let purged = self.empty_trash(time).await;
+        let erased = self.resume_erasures(time).await;
         self.resume_migration().await?;
+        erased?;
         Ok(json!({ "removedUploads": removed?, "purgedDocuments": purged? }))
     }
 }

@@ -1,4 +1,4 @@
-//! Indexes what format 1 stored: its documents for the catalog, and its deleted files for erasures.
+//! Indexes what format 1 stored: its documents for the catalog, and its authors and deleted files for erasures.
 
 use futures::{StreamExt, TryStreamExt, stream};
 use shapesync_model::{Code, Result};
@@ -23,9 +23,14 @@ impl Janitor {
     }
 
     async fn index(&self, row: Row) -> Result<()> {
-        let Some((id, _)) = document_version_of(row.pk(), row.sk()) else { return Ok(()) };
-        match self.documents.read(id).await {
-            Ok(document) => self.documents.enter_in_catalog(&document, document.weight() as u64).await,
+        let Some((id, _)) = document_version_of(row.pk(), row.sk()) else {
+            return self.assets.index_removed(&row).await;
+        };
+        if row.number("f")? > 1 {
+            return Ok(());
+        }
+        match self.index_document(id).await {
+            Ok(()) => Ok(()),
             Err(purged) if purged.code == Code::NOT_FOUND => Ok(()),
             // One damaged document must not keep all the others from being listed.
             Err(problem) if problem.code == Code::INTERNAL => {
@@ -34,5 +39,15 @@ impl Janitor {
             }
             Err(problem) => Err(problem),
         }
+    }
+
+    async fn index_document(&self, id: &str) -> Result<()> {
+        let document = self.documents.read(id).await?;
+        // Format 1 deleted the hints of those who had left.
+        let has_left = |author: &&String| !document.header.access.members.contains_key(*author);
+        for author in document.member_names.keys().filter(has_left) {
+            self.documents.record_visit(author, id).await?;
+        }
+        self.documents.enter_in_catalog(&document, self.documents.history_bytes(id).await?).await
     }
 }

@@ -16,6 +16,8 @@ impl Janitor {
         let owners: Vec<_> = purge.access.owners().map(str::to_owned).collect();
         self.assets.release(document, now).await?;
         shapesync_events::forget_document(self.documents.table(), document, &owners).await?;
+        // Before the purge leaves the agenda, so that a crash cannot lose the event.
+        self.publisher.document_purged(document).await?;
         self.documents.finish_purge(&purge, now).await?;
         Ok(true)
     }

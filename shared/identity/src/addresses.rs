@@ -1,6 +1,6 @@
 //! Digests of the verified addresses that each user has had, by which an erasure finds their invitations.
 
-use shapesync_model::{Problem, Result};
+use shapesync_model::Result;
 use shapesync_runtime::secret;
 use shapesync_store::{Row, Span, Table};
 
@@ -13,15 +13,6 @@ fn key(user: &str) -> String {
 }
 
 impl Addresses<'_> {
-    /// The address as invitations match it.
-    pub fn normalise(email: &str) -> Result<String> {
-        let email = email.trim().to_lowercase();
-        match email.rsplit_once('@') {
-            Some((mailbox, domain)) if !mailbox.is_empty() && !domain.is_empty() => Ok(email),
-            _ => Err(Problem::invalid("an email address is written as name@example.com")),
-        }
-    }
-
     /// Writes once for each address, and reads once in each function instance.
     pub(crate) async fn note(&self, user: &str, email: &str) -> Result<()> {
         let pair = (user.to_owned(), email.to_owned());
@@ -43,7 +34,7 @@ impl Addresses<'_> {
         Ok(self.0.all(Span::of(key(user))).await?.iter().map(|row| row.sk().to_owned()).collect())
     }
 
-    pub async fn forget(&self, user: &str, digest: &str) -> Result<()> {
-        self.0.delete(&key(user), digest).await
+    pub async fn forget(&self, user: &str) -> Result<()> {
+        self.0.delete_all(Span::of(key(user))).await
     }
 }

@@ -26,7 +26,7 @@ pub use minted::{MintedToken, TokenRequest};
 pub use oidc::SignIn;
 pub use service_keys::{ServiceKey, ServiceKeys};
 pub use status::UserStatus;
-pub use users::{ErasureStep, Users};
+pub use users::{PendingErasure, Users};
 
 use crate::jwt::Jwt;
 

@@ -59,8 +59,7 @@ impl TokenRequest {
     /// `service_token` has been authenticated.
     pub async fn mint(self, table: &Table, service_token: &str) -> Result<MintedToken> {
         self.check()?;
-        let email =
-            self.email.as_deref().map(Addresses::normalise).transpose().map_err(|bad| bad.at("/email"))?;
+        let email = self.email.as_deref().map(id::email).transpose().map_err(|bad| bad.at("/email"))?;
         let life = Duration::from_secs(self.expires_in.unwrap_or(DEFAULT_SECONDS));
         let expiry = (now() + life).millis().div_ceil(1000);
         let mut claims = serde_json::json!({

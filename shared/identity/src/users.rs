@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use shapesync_model::{Caller, Code, Problem, Result, Timestamp};
 use shapesync_runtime::now;
-use shapesync_store::{Row, Span, Table};
+use shapesync_store::{Pass, Row, Span, Table};
 
 use crate::memory::{self, LOCKOUT_DELAY};
 use crate::service_keys::ServiceKeys;
@@ -18,18 +18,20 @@ const SUSPENDED: &str = "suspended";
 const ERASING: &str = "erasing";
 const ERASED: &str = "erased";
 const RECHECK: &str = "recheck";
-/// Long enough for a stream that was behind to have noted the user's last edits.
-const RECHECK_AFTER: Duration = Duration::from_secs(60 * 60);
+const BY: &str = "askedBy";
+/// Longer than any request, waiting edit or snapshot that was under way at the lockout can last.
+const RECHECK_AFTER: Duration = Duration::from_secs(15 * 60);
 const BEING_ERASED: Code = Code::new(409, "erasing");
 
 pub struct Users<'a>(pub &'a Table);
 
 /// Work that the janitor owes a user.
-pub enum ErasureStep {
-    /// From `at` on, no function acts for the user any more.
-    Erase { at: Timestamp },
-    /// A second look, for what was recorded late.
-    Recheck,
+pub struct PendingErasure {
+    pub pass: Pass,
+    /// From then on, no function acts for the user any more.
+    pub locked_out_at: Timestamp,
+    /// The service key that asked for it.
+    pub by: Caller,
 }
 
 fn key(user: &str) -> String {
@@ -99,9 +101,12 @@ impl Users<'_> {
     }
 
     /// Locks the user out, and puts the erasure on the janitor's agenda.
-    pub async fn begin_erasure(&self, user: &str) -> Result<()> {
-        self.0.put_new(Row::new(&key(user), ERASING).on_agenda(AGENDA, now())).await?;
-        self.0.delete(&key(user), ERASED).await?;
+    pub async fn begin_erasure(&self, user: &str, by: &Caller) -> Result<()> {
+        let row = Row::new(&key(user), ERASING).on_agenda(AGENDA, now()).with_json(BY, by)?;
+        // Otherwise one is under way, and may be about to end.
+        if self.0.put_new(row).await? {
+            self.0.delete(&key(user), ERASED).await?;
+        }
         memory::begin_epoch(self.0).await
     }
 
@@ -110,32 +115,33 @@ impl Users<'_> {
         Ok(keys.iter().filter_map(|(pk, _)| pk.strip_prefix(PREFIX)).map(str::to_owned).collect())
     }
 
-    pub async fn erasure_step(&self, user: &str, time: Timestamp) -> Result<Option<ErasureStep>> {
+    pub async fn pending_erasure(&self, user: &str, time: Timestamp) -> Result<Option<PendingErasure>> {
         let rows = self.rows(user).await?;
-        let due_at = |fact: &str| {
-            let row = rows.iter().find(|row| row.sk() == fact);
-            row.map(|row| row.number("dueAt").map(Timestamp::from_millis)).transpose()
-        };
-        if let Some(began_at) = due_at(ERASING)? {
+        let find = |fact: &str| rows.iter().find(|row| row.sk() == fact);
+        if let Some(row) = find(ERASING) {
             // The request that began it may have died before it told the other functions.
             memory::begin_epoch(self.0).await?;
-            return Ok(Some(ErasureStep::Erase { at: began_at + LOCKOUT_DELAY }));
+            let locked_out_at = Timestamp::from_millis(row.number("dueAt")?) + LOCKOUT_DELAY;
+            return Ok(Some(PendingErasure { pass: Pass::First, locked_out_at, by: row.json(BY)? }));
         }
-        let is_due = due_at(RECHECK)?.is_some_and(|due_at| due_at <= time);
-        Ok((is_due && status_of(&rows) == UserStatus::Erased).then_some(ErasureStep::Recheck))
+        match find(RECHECK) {
+            Some(row) if row.number("dueAt")? <= time.millis() => Ok(Some(PendingErasure {
+                pass: Pass::Second,
+                locked_out_at: Timestamp::EPOCH,
+                by: row.json(BY)?,
+            })),
+            _ => Ok(None),
+        }
     }
 
     /// The erasure stays on the agenda until `end_erasure`, so that its event cannot be lost in between.
-    pub async fn mark_erased(&self, user: &str) -> Result<()> {
-        self.0.put(Row::new(&key(user), RECHECK).on_agenda(AGENDA, now() + RECHECK_AFTER)).await?;
+    pub async fn mark_erased(&self, user: &str, by: &Caller) -> Result<()> {
+        let recheck = Row::new(&key(user), RECHECK).on_agenda(AGENDA, now() + RECHECK_AFTER);
+        self.0.put(recheck.with_json(BY, by)?).await?;
         self.0.put(Row::new(&key(user), ERASED)).await
     }
 
-    pub async fn end_erasure(&self, user: &str, step: &ErasureStep) -> Result<()> {
-        let fact = match step {
-            ErasureStep::Erase { .. } => ERASING,
-            ErasureStep::Recheck => RECHECK,
-        };
-        self.0.delete(&key(user), fact).await
+    pub async fn end_erasure(&self, user: &str, pass: Pass) -> Result<()> {
+        self.0.delete(&key(user), if pass == Pass::First { ERASING } else { RECHECK }).await
     }
 }

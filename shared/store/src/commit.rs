@@ -65,7 +65,7 @@ impl Documents {
         mut decide: impl FnMut(&Document) -> Result<Decision>,
     ) -> Result<Option<Committed>> {
         let (mut state, mut is_current) = self.borrow(id).await?;
-        let mut writer = Writer::new(&self.table, id, can_queue)?;
+        let mut writer = Writer::new(self, id, can_queue)?;
         // A failed put costs a write unit, which is five reads.
         if !is_current && !writer.should_queue(&state) && (state.is_contended || seen > state.version()) {
             state.catch_up(&self.table, None).await?;

@@ -52,7 +52,7 @@ impl Documents {
             return Ok(present);
         }
         // Editors that save everything name one recent base after another.
-        let key = format!("{} in the past", present.id());
+        let key = format!("{} in the past, as erased in {}", present.id(), present.erased_in());
         let is_near =
             |past: &Loan| version.checked_sub(past.version()).is_some_and(|gap| gap <= MAX_ROLL_FORWARD);
         let mut past = match self.cache.take(&key).filter(is_near) {

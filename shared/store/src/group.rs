@@ -23,6 +23,8 @@ pub struct Group<'a> {
     draft: Document,
     gathered: Vec<Change>,
     pace: Pace,
+    /// A history from elsewhere is counted against its users' quotas, but never refused.
+    is_import: bool,
 }
 
 impl Documents {
@@ -33,13 +35,14 @@ impl Documents {
             state.catch_up(&self.table, None).await?;
         }
         let draft = Document::clone(&state.document);
-        Ok(Group { documents: self, state, draft, gathered: Vec::new(), pace: Pace::new() })
+        Ok(Group { documents: self, state, draft, gathered: Vec::new(), pace: Pace::new(), is_import: false })
     }
 
     /// Appends changes with their own versions, times and authors. Those that the log has are passed over.
     pub async fn append_history(&self, id: &str, changes: Vec<Change>) -> Result<Arc<Document>> {
         let conflict = |detail: String| Problem::new(Code::VERSION_CONFLICT, detail);
         let mut group = self.group(id).await?;
+        group.is_import = true;
         let stored = group.draft.version;
         let (old, new): (Vec<_>, Vec<_>) = changes.into_iter().partition(|change| change.version <= stored);
         if let Some(old) = old.last()
@@ -118,6 +121,12 @@ impl Group<'_> {
         let (table, id, nonce) = (&self.documents.table, self.draft.id(), secret::new_id()?);
         let json = log::body(&changes)?;
         let payload = Payload::of_json(&json)?;
+        let edits: Vec<_> = changes.iter().map(|change| &change.edit).collect();
+        if self.is_import {
+            self.documents.account_for_import(&self.state, &edits, payload.units()).await?;
+        } else {
+            self.documents.account_for(&self.state, &edits, payload.units()).await?;
+        }
         let parts = payload.write_parts(table, id, "").await?;
         let (version, at) = (self.draft.version, self.draft.updated_at);
         let last = Stamp { version, at, header_version: self.draft.header.changed_in };

@@ -32,7 +32,7 @@ pub use group::Group;
 pub use inbox::{Inbox, Letter};
 pub use lease::Lease;
 pub use limit::HistoryLimit;
-pub use listing::{Listed, Migration, Position, Quota, Shelves, Usage};
+pub use listing::{Listed, Migration, Pass, Position, Quota, Shelves, Usage};
 pub use log::document_version_of;
 pub use recent::Recent;
 pub use row::{FORMAT, Item, Row};

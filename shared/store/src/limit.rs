@@ -41,8 +41,7 @@ impl HistoryLimit {
 fn gives_up(document: &Document, op: &Op) -> bool {
     match op {
         Op::Member { user, role } => role.as_ref() < document.header.access.members.get(user),
-        Op::Link { role, .. } => role.is_none(),
-        Op::Trash => true,
-        _ => false,
+        Op::DeleteComment { .. } | Op::DeleteThread { .. } => true,
+        _ => op.may_end_access(),
     }
 }

@@ -157,7 +157,3 @@ fn inflate(row: &Row, compressed: &[u8]) -> Result<String> {
         .map_err(|error| row.damaged(&format!("body: {error}")))?;
     Ok(json)
 }
-
-pub(crate) fn parts_key(document: &str) -> String {
-    format!("part#{document}")
-}

@@ -36,6 +36,13 @@ impl Recent {
         }
     }
 
+    /// For an erasure, since the changes so far may hold a name.
+    pub(crate) fn forget_all(&mut self) {
+        if let Some((newest, _)) = self.changes.pop_back() {
+            *self = Self::after(newest.version, newest.at);
+        }
+    }
+
     pub fn get(&self, version: u64) -> Option<&Arc<Change>> {
         let index = version.checked_sub(self.before.0 + 1)?;
         self.changes.get(usize::try_from(index).ok()?).map(|(change, _)| change)

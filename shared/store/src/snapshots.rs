@@ -86,7 +86,7 @@ impl Documents {
         let version = state.version();
         match state.catch_up(&self.table, None).await {
             Err(purged) if purged.code == Code::NOT_FOUND => withdraw(&self.table, id, &row).await,
-            Ok(_) if state.erased_in > version => withdraw(&self.table, id, &row).await,
+            Ok(_) if state.document.erased_in() > version => withdraw(&self.table, id, &row).await,
             outcome => outcome.map(drop),
         }
     }

@@ -29,8 +29,6 @@ pub(crate) struct State {
     pub is_contended: bool,
     /// Until when so many are writing that edits should go by the inbox.
     pub crowded_until: Timestamp,
-    /// The last version that erased a user, of those that it has folded.
-    pub erased_in: u64,
 }
 
 impl State {
@@ -42,7 +40,6 @@ impl State {
             checked_at: Timestamp::EPOCH,
             is_contended: false,
             crowded_until: Timestamp::EPOCH,
-            erased_in: 0,
         }
     }
 
@@ -63,6 +60,9 @@ impl State {
             // This copies the document only if a reader still holds the version before.
             Arc::make_mut(&mut self.document).apply(&change)?;
             let change = Arc::new(change);
+            if self.document.erased_in() == change.version {
+                Arc::make_mut(&mut self.recent).forget_all();
+            }
             Arc::make_mut(&mut self.recent).push(change.clone(), share);
             last = Some(change);
         }

@@ -3,8 +3,9 @@
 use shapesync_model::limits::TRASH_LIFE;
 use shapesync_model::{Access, Code, Document, Result, Timestamp};
 
+use crate::bulk::{Pace, patiently};
 use crate::log::{self, Stamp, TOMBSTONE};
-use crate::{Documents, Row, Span, cache, payload, snapshots};
+use crate::{Documents, Row, cache};
 
 const AGENDA: &str = "trash";
 const PREFIX: &str = "trash#";
@@ -40,7 +41,7 @@ impl Documents {
         Ok(keys.iter().filter_map(|(pk, _)| pk.strip_prefix(PREFIX)).map(str::to_owned).collect())
     }
 
-    /// Ends the log of a document that is in the trash, and leaves the rest to the janitor.
+    /// Ends the log of a document, and leaves the rest to the janitor.
     /// False if another change came first.
     pub async fn purge_now(&self, document: &Document, now: Timestamp) -> Result<bool> {
         let id = document.id();
@@ -57,7 +58,7 @@ impl Documents {
         self.table.put_new(tombstone(document.id(), document.version + 1, &document.header.access)?).await
     }
 
-    async fn last_tombstone(&self, id: &str) -> Result<Option<Row>> {
+    pub(crate) async fn last_tombstone(&self, id: &str) -> Result<Option<Row>> {
         Ok(log::last_row(&self.table, id).await?.filter(|row| row.has(TOMBSTONE)))
     }
 
@@ -92,15 +93,13 @@ impl Documents {
         self.refund(id).await?;
         table.put(tombstone(id, 1, &Access::default())?).await?;
         self.forget_summary(id).await?;
-        for pk in [snapshots::key(id), payload::parts_key(id)] {
-            table.delete_all(Span::of(pk)).await?;
-        }
+        self.delete_bulk(id).await?;
         let first_blanked = self.blank_recent_entries(purge, now).await?;
         if first_blanked > 2 {
             table.delete_all(log::span(id, 2, first_blanked - 1)).await?;
         }
-        for grantee in purge.access.members.keys() {
-            self.unhint(grantee, id).await?;
+        for grantee in purge.access.grantees() {
+            self.unhint(&grantee, id).await?;
         }
         table.put(tombstone(id, purge.tombstone_version, &Access::default())?).await?;
         table.delete(&reminder_key(id), REMINDER).await
@@ -111,7 +110,7 @@ impl Documents {
     /// Gives the first version of those.
     async fn blank_recent_entries(&self, purge: &Purge, now: Timestamp) -> Result<u64> {
         let (id, margin) = (purge.document.as_str(), cache::LIFE * 2);
-        let mut first = purge.tombstone_version;
+        let (mut first, mut pace) = (purge.tombstone_version, Pace::new());
         let mut rest = Some(log::span(id, 2, first - 1).descending().limit(BLANKS_IN_A_PAGE));
         while let Some(span) = rest {
             let page = self.table.page(span).await?;
@@ -120,8 +119,10 @@ impl Documents {
                     if Stamp::of(row)?.at + margin < now {
                         return Ok(first);
                     }
-                    let blank = tombstone(id, log::version_of(row)?, &Access::default())?;
-                    self.table.put(blank.expiring(now + margin)).await?;
+                    let blank =
+                        tombstone(id, log::version_of(row)?, &Access::default())?.expiring(now + margin);
+                    pace.spend(row.units()).await;
+                    patiently(|| self.table.put(blank.clone())).await?;
                 }
                 first = log::version_of(row)?;
             }

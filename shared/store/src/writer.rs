@@ -11,7 +11,7 @@ use crate::parts::Parts;
 use crate::payload::Payload;
 use crate::state::State;
 use crate::table::Claim;
-use crate::{Table, log};
+use crate::{Documents, Table, log};
 
 /// How long a writer competes for a version. API Gateway waits 29 seconds.
 const PATIENCE: Duration = Duration::from_secs(20);
@@ -28,6 +28,7 @@ const MAX_PAUSE: Duration = Duration::from_millis(400);
 const LOSSES_BEFORE_QUEUEING: u32 = 2;
 
 pub(crate) struct Writer<'a> {
+    documents: &'a Documents,
     table: &'a Table,
     document: &'a str,
     /// Tells this commit's entry from another's, when a put landed but its reply was lost.
@@ -59,10 +60,11 @@ struct LostTry {
 }
 
 impl<'a> Writer<'a> {
-    pub fn new(table: &'a Table, document: &'a str, can_queue: bool) -> Result<Self> {
+    pub fn new(documents: &'a Documents, document: &'a str, can_queue: bool) -> Result<Self> {
         let (nonce, started) = (secret::new_id()?, Instant::now());
         Ok(Self {
-            table,
+            documents,
+            table: &documents.table,
             document,
             nonce,
             started,
@@ -92,7 +94,7 @@ impl<'a> Writer<'a> {
             return Err(Problem::unavailable(format!("{} tries at {} all lost", self.tries, self.document)));
         }
         self.tries += 1;
-        let body = self.body_of(&edit, state.version()).await?;
+        let body = self.body_of(&edit, state).await?;
         let (version, at) = (state.version() + 1, now().max(state.document.updated_at));
         let header_version =
             if version == 1 || edit.changes_header() { version } else { state.document.header.changed_in };
@@ -132,13 +134,17 @@ impl<'a> Writer<'a> {
     }
 
     /// Compressing a large edit again would give every rival time to get in first.
-    async fn body_of(&mut self, edit: &Edit, head: u64) -> Result<Body> {
+    async fn body_of(&mut self, edit: &Edit, state: &State) -> Result<Body> {
         let json = serde_json::to_string(edit).map_err(Problem::internal)?;
+        if let Some(lost) = self.lost.as_ref().filter(|lost| lost.body.json == json) {
+            self.documents.account_for(state, &[edit], lost.body.payload.units()).await?;
+        }
         if let Some(lost) = self.lost.take_if(|lost| lost.body.json == json) {
             return Ok(lost.body);
         }
-        self.discard_lost_parts(head).await;
+        self.discard_lost_parts(state.version()).await;
         let payload = Payload::of_json(&json)?;
+        self.documents.account_for(state, &[edit], payload.units()).await?;
         Ok(Body { parts: payload.write_parts(self.table, self.document, "").await?, payload, json })
     }
 

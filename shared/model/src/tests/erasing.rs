@@ -86,7 +86,8 @@ fn the_served_log_folds_to_the_same_threads_and_has_no_deleted_text() {
 
 #[test]
 fn an_erased_user_is_neither_served_nor_stored_and_every_state_still_agrees() {
-    let erasure = Erasure { user: &"b".repeat(32), has_address: &|address| address == ADDRESS };
+    let (user, lost_files) = (&"b".repeat(32), &Default::default());
+    let erasure = Erasure { user, has_address: &|address| address == ADDRESS, lost_files };
     let service = Caller::of_service("1", "backend".into());
     for seed in 0..200 {
         let mut rng = Rng::with_seed(seed);

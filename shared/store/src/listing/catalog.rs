@@ -2,7 +2,7 @@
 //! lists it, and each entry says how much of the document's log has been charged to which user.
 
 use futures::{StreamExt, TryStreamExt, stream};
-use shapesync_model::{Header, Result};
+use shapesync_model::{Header, Problem, Result};
 
 use super::summaries::Listed;
 use crate::log::{self, Stamp};
@@ -24,18 +24,21 @@ impl Entry {
     pub fn put(&self, document: &str, old: Option<&Entry>) -> Result<Write> {
         let row = Row::new(PARTITION, document).with_number("chargedBytes", self.bytes);
         let write = Write::put(row.with_json("account", &self.account)?);
-        Ok(match old {
+        match old {
             Some(old) => old.guard(write),
-            None => write.only_if("attribute_not_exists(pk)"),
-        })
+            None => Ok(write.only_if("attribute_not_exists(pk)")),
+        }
     }
 
-    pub fn delete(&self, document: &str) -> Write {
+    pub fn delete(&self, document: &str) -> Result<Write> {
         self.guard(Write::delete(Row::new(PARTITION, document)))
     }
 
-    fn guard(&self, write: Write) -> Write {
-        write.only_if("chargedBytes = :read").with_number(":read", self.bytes)
+    fn guard(&self, write: Write) -> Result<Write> {
+        let account = serde_json::to_string(&self.account).map_err(Problem::internal)?;
+        let write =
+            write.only_if("chargedBytes = :bytes AND #account = :account").with_name("#account", "account");
+        Ok(write.with_number(":bytes", self.bytes).with_text(":account", &account))
     }
 }
 

@@ -13,10 +13,10 @@ use crate::{Documents, Row, Span};
 
 pub(super) const PERIOD: &str = "period";
 
-/// An address is stored as `invitee:DIGEST`, which also serves as a grantee.
+/// An address is stored as its digest.
 fn key(grantee: &str) -> String {
     match grantee.strip_prefix("email:") {
-        Some(address) => format!("member#invitee:{}", secret::digest(address)),
+        Some(address) => key(&Documents::invitee(&secret::digest(address))),
         None => format!("member#{grantee}"),
     }
 }
@@ -26,6 +26,11 @@ pub(super) fn row(pk: &str, document: &str, changed_at: Timestamp) -> Row {
 }
 
 impl Documents {
+    /// The grantee for an address of which only the digest is known.
+    pub fn invitee(digest: &str) -> String {
+        format!("invitee:{digest}")
+    }
+
     /// Comes before any change that gives `grantee` access.
     pub async fn hint(&self, grantee: &str, document: &str, changed_at: Timestamp) -> Result<()> {
         self.table.put(row(&key(grantee), document, changed_at)).await
@@ -33,7 +38,7 @@ impl Documents {
 
     /// Hints the document to everyone who has it.
     pub async fn hint_all(&self, document: &Document) -> Result<()> {
-        let grantees: Vec<_> = document.header.access.members.keys().cloned().collect();
+        let grantees: Vec<_> = document.header.access.grantees().collect();
         let hint =
             |grantee: String| async move { self.hint(&grantee, document.id(), document.updated_at).await };
         stream::iter(grantees).map(hint).buffer_unordered(CONCURRENCY).try_collect().await

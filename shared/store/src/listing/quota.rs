@@ -10,6 +10,9 @@ use shapesync_model::{Caller, Code, Document, Edit, Op, Problem, Result, Role};
 use shapesync_runtime::{now, settings};
 
 use super::catalog::Entry;
+use super::only_ends_access;
+use crate::row::WRITE_UNIT_BYTES;
+use crate::state::State;
 use crate::{Documents, FORMAT, Row, Span, Write};
 
 const QUOTA_EXCEEDED: Code = Code::new(413, "quota_exceeded");
@@ -72,14 +75,21 @@ fn contended(document: &str) -> Problem {
 }
 
 /// The author of a new document, or else its first owner.
-fn account_for(document: &Document, edit: &Edit) -> Option<String> {
-    let made_owners = edit.ops.iter().filter_map(|op| match op {
+fn payer(document: &Document, first: Option<&Edit>) -> Option<String> {
+    let creation = first.filter(|_| document.version == 0);
+    let made_owners = creation.into_iter().flat_map(|edit| &edit.ops).filter_map(|op| match op {
         Op::Member { user, role: Some(Role::Owner) } => Some(user.as_str()),
         _ => None,
     });
-    let creator = (document.version == 0).then_some(edit.author.as_str());
+    let creator = creation.map(|edit| edit.author.as_str());
     let mut candidates = creator.into_iter().chain(document.header.access.owners()).chain(made_owners);
     candidates.find(|id| Caller::is_user_id(id)).map(str::to_owned)
+}
+
+/// Whether the last edit may be one that passed a step without a charge.
+fn may_owe(State { document, recent, .. }: &State) -> bool {
+    document.header.changed_in == document.version
+        && recent.newest_first().next().is_none_or(|change| only_ends_access(&change.edit))
 }
 
 impl Quota {
@@ -147,32 +157,52 @@ impl Documents {
         Quota::of_deployment()?.admit(used, purged, Usage { documents: 1, history_bytes: 1 }).map(drop)
     }
 
-    /// Comes before the put of `edit`, which takes the log of `document` from `before` bytes to `after`.
-    /// It is safe to repeat. A service key's edit is counted, and never refused.
-    pub async fn charge(&self, document: &Document, edit: &Edit, before: u64, after: u64) -> Result<()> {
-        let quota = Quota::of_deployment()?;
-        if document.version > 0 && before / quota.step() == after / quota.step() {
+    /// Safe to repeat.
+    pub(super) async fn charge(
+        &self,
+        state: &State,
+        edits: &[&Edit],
+        units: u64,
+        quota: Quota,
+    ) -> Result<()> {
+        let (document, before) = (&state.document, state.cost.bytes());
+        let after = before + units * WRITE_UNIT_BYTES as u64;
+        let last_step = after - after % Quota::of_deployment()?.step();
+        if document.version > 0 && before >= last_step && !may_owe(state) {
             return Ok(());
         }
-        let quota = if edit.author.starts_with(Caller::SERVICE_PREFIX) { Quota::default() } else { quota };
-        self.charge_up_to(document.id(), Entry { account: account_for(document, edit), bytes: after }, quota)
-            .await
+        let entry = Entry { account: payer(document, edits.first().copied()), bytes: after };
+        // A document of format 1 may have no entry yet, but it is not one more.
+        let quota =
+            Quota { documents_per_user: quota.documents_per_user.filter(|_| document.version == 0), ..quota };
+        self.charge_up_to(document, entry, last_step, quota).await
     }
 
     /// Counts a document that is already stored, whatever the quota.
     pub async fn enter_in_catalog(&self, document: &Document, bytes: u64) -> Result<()> {
-        let entry = Entry { account: account_for(document, &Edit::default()), bytes };
-        self.charge_up_to(document.id(), entry, Quota::default()).await
+        self.charge_up_to(document, Entry { account: payer(document, None), bytes }, bytes, Quota::default())
+            .await
     }
 
-    async fn charge_up_to(&self, id: &str, mut entry: Entry, quota: Quota) -> Result<()> {
+    /// Does nothing if `enough` bytes have been charged.
+    async fn charge_up_to(
+        &self,
+        document: &Document,
+        mut entry: Entry,
+        enough: u64,
+        quota: Quota,
+    ) -> Result<()> {
+        let id = document.id();
         for _ in 0..MAX_TRIES {
             let old = self.entry(id).await?;
             let more = match &old {
-                Some(old) if old.bytes >= entry.bytes => return Ok(()),
+                Some(old) if old.bytes >= enough => return Ok(()),
                 Some(old) => {
                     entry.account = old.account.clone();
                     Usage { documents: 0, history_bytes: entry.bytes - old.bytes }
+                }
+                None if document.version > 0 && self.last_tombstone(id).await?.is_some() => {
+                    return Err(Problem::no_document());
                 }
                 None => Usage { documents: 1, history_bytes: entry.bytes },
             };
@@ -197,11 +227,29 @@ impl Documents {
             .with_number(":mostBytes", most_bytes.unwrap_or(i64::MAX.cast_unsigned())))
     }
 
+    /// If the document is charged to `user`, who is no longer a member, charges it to its first owner.
+    pub async fn pass_charge_on(&self, document: &Document, user: &str) -> Result<()> {
+        let id = document.id();
+        for _ in 0..MAX_TRIES {
+            let old = self.entry(id).await?.filter(|entry| entry.account.as_deref() == Some(user));
+            let new =
+                Entry { account: payer(document, None), bytes: old.as_ref().map_or(0, |old| old.bytes) };
+            let Some(old) = old.filter(|old| old.account != new.account) else { return Ok(()) };
+            let bytes = i128::from(old.bytes);
+            let mut writes = vec![new.put(id, Some(&old))?, add_to_total(user, -1, -bytes)];
+            writes.extend(new.account.as_deref().map(|heir| add_to_total(heir, 1, bytes)));
+            if self.table.transact(writes).await?.is_none() {
+                return Ok(());
+            }
+        }
+        Err(contended(id))
+    }
+
     /// Takes a purged document out of the catalog, and off its user's total.
     pub(crate) async fn refund(&self, id: &str) -> Result<()> {
         for _ in 0..MAX_TRIES {
             let Some(entry) = self.entry(id).await? else { return Ok(()) };
-            let mut writes = vec![entry.delete(id)];
+            let mut writes = vec![entry.delete(id)?];
             if let Some(user) = &entry.account {
                 let bytes = i128::from(entry.bytes);
                 let today =

@@ -4,7 +4,7 @@ use axum::extract::State;
 use axum::response::{IntoResponse, Response};
 use serde::{Deserialize, Serialize};
 use shapesync_http::{ApiResult, Auth, Json, Paging, Query};
-use shapesync_model::{Caller, Header, Problem, Result, Role, Timestamp, id};
+use shapesync_model::{Access, Caller, Header, Problem, Result, Role, Timestamp, id};
 use shapesync_runtime::now;
 use shapesync_store::{Listed, Position, Shelves};
 use utoipa::{IntoParams, ToSchema};
@@ -62,7 +62,7 @@ impl Filter {
             (Some(_), _) => {
                 return Err(Problem::invalid("user is the id that POST /v1/tokens gives, not a subject"));
             }
-            (None, Some(group)) => id::check_name(group).map(|()| format!("group:{group}"))?,
+            (None, Some(group)) => id::check_name(group).map(|()| Access::group_grantee(group))?,
         };
         Ok(Some(Shelves { grantees: vec![wanted], ..Shelves::default() }))
     }
@@ -72,7 +72,7 @@ impl Filter {
         let (access, trashed) = (&header.access, self.trashed.unwrap_or(false));
         let matches = access.trashed_at.is_some() == trashed
             && self.user.as_ref().is_none_or(|user| access.members.contains_key(user))
-            && self.group.is_none();
+            && self.group.as_ref().is_none_or(|group| access.groups.contains_key(group));
         header.role_of(caller, now()).ok().filter(|role| matches && (!trashed || *role == Role::Owner))
     }
 }
@@ -81,8 +81,8 @@ fn shelves_of(caller: &Caller) -> Shelves {
     if let Some(document) = caller.linked_document() {
         return Shelves { documents: vec![document.to_owned()], ..Shelves::default() };
     }
-    let groups = caller.groups.iter().map(|group| format!("group:{group}"));
-    let address = caller.email.iter().map(|email| format!("email:{email}"));
+    let groups = caller.groups.iter().map(|group| Access::group_grantee(group));
+    let address = caller.email.iter().map(|email| Access::email_grantee(email));
     Shelves {
         grantees: groups.chain(address).chain([caller.id.clone()]).collect(),
         documents: caller.documents.keys().cloned().collect(),

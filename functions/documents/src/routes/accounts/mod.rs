@@ -6,6 +6,7 @@ mod migration;
 mod purge;
 mod service;
 mod tokens;
+mod users;
 
 use utoipa_axum::{router::OpenApiRouter, routes};
 
@@ -23,4 +24,5 @@ pub fn routes() -> OpenApiRouter<App> {
         .routes(routes!(keys::create_key, keys::list_keys))
         .routes(routes!(keys::revoke_key))
         .routes(routes!(tokens::mint_token))
+        .routes(routes!(users::get_user, users::update_user, users::erase_user))
 }
