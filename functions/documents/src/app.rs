@@ -1,12 +1,13 @@
 //! What the handlers work with.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use axum::extract::FromRef;
 use futures::{StreamExt, TryStreamExt, stream};
 use shapesync_editing::{Editing, Writer};
 use shapesync_identity::Authenticator;
-use shapesync_model::{Caller, Decision, Document, Op, Problem, Result, Role};
+use shapesync_model::{Caller, Decision, Document, Op, Problem, Result, Role, Timestamp};
 use shapesync_runtime::{Error, Invoker, SdkConfig, now, settings};
 use shapesync_store::{Committed, Documents};
 
@@ -61,18 +62,6 @@ impl App {
         Ok((document, role))
     }
 
-    /// The document at `version`, or else as it is now. The caller's role is the present one.
-    pub async fn view(
-        &self,
-        id: &str,
-        caller: &Caller,
-        version: Option<u64>,
-    ) -> Result<(Arc<Document>, Role)> {
-        let (present, role) = self.open(id, caller, Role::Viewer).await?;
-        let version = version.unwrap_or(present.version);
-        Ok((self.documents.read_version(present, version).await?, role))
-    }
-
     /// A version that a request body or a base names: one that does not exist makes the request wrong.
     pub async fn named_version(&self, present: Arc<Document>, version: u64) -> Result<Arc<Document>> {
         present.require_version(version).map_err(|problem| Problem::invalid(problem.detail()))?;
@@ -104,8 +93,11 @@ impl App {
 
     /// Comes before `ops` are committed, so that no list is ever missing the document.
     pub async fn hint_grantees(&self, id: &str, ops: &[Op]) -> Result<()> {
-        let grantees: Vec<_> = ops.iter().filter_map(Op::grantee).collect();
-        let hint = |grantee: String| async move { self.documents.hint(&grantee, id, now()).await };
+        self.hint(id, ops.iter().filter_map(Op::grantee).collect(), now()).await
+    }
+
+    pub async fn hint(&self, id: &str, grantees: BTreeSet<String>, changed_at: Timestamp) -> Result<()> {
+        let hint = |grantee: String| async move { self.documents.hint(&grantee, id, changed_at).await };
         stream::iter(grantees).map(hint).buffer_unordered(CONCURRENT_HINTS).try_collect().await
     }
 }

@@ -4,6 +4,7 @@ mod app;
 mod form;
 mod large_reply;
 mod routes;
+mod validators;
 mod view;
 
 use axum::middleware::from_fn_with_state;

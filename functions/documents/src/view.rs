@@ -1,14 +1,16 @@
 //! Documents as the API shows them.
 
-use axum::http::header::{CACHE_CONTROL, ETAG};
-use axum::http::{HeaderMap, HeaderName, StatusCode};
+use std::sync::Arc;
+
 use axum::response::{IntoResponse, Response};
 use serde::{Serialize, Serializer};
-use shapesync_http::{Json, is_cached};
-use shapesync_model::{
-    Asset, Attachments, Document, Header, OneOrMany, Raw, Role, Shapes, Thread, Timestamp,
-};
+use shapesync_assets::Assets;
+use shapesync_http::Json;
+use shapesync_model::{Asset, Attachments, Change, Document, Edit, Header, OneOrMany, Op, Raw, Role};
+use shapesync_model::{Shapes, Thread, Timestamp};
 use utoipa::ToSchema;
+
+use crate::validators::Validators;
 
 /// A document without its shapes.
 #[derive(Serialize, ToSchema)]
@@ -20,7 +22,7 @@ pub struct Summary<'a> {
     #[schema(value_type = Object)]
     meta: &'a Raw,
     #[schema(value_type = HashMap<String, OneOrMany<Asset>>)]
-    attachments: &'a Attachments,
+    attachments: Attachments,
     role: Role,
     created_at: Timestamp,
     updated_at: Timestamp,
@@ -29,9 +31,10 @@ pub struct Summary<'a> {
 }
 
 impl<'a> Summary<'a> {
-    pub fn new(header: &'a Header, version: u64, updated_at: Timestamp, role: Role) -> Self {
+    pub fn new(assets: &Assets, header: &'a Header, version: u64, updated_at: Timestamp, role: Role) -> Self {
         let Header { id, title, meta, attachments, created_at, access, .. } = header;
         let (created_at, trashed_at) = (*created_at, access.trashed_at);
+        let attachments = assets.present_all(attachments);
         Self { id, version, title, meta, attachments, role, created_at, updated_at, trashed_at }
     }
 }
@@ -52,9 +55,13 @@ pub struct DocumentView<'a> {
 }
 
 impl<'a> DocumentView<'a> {
-    pub fn new(document: &'a Document, role: Role) -> Self {
-        let summary = Summary::new(&document.header, document.version, document.updated_at, role);
+    pub fn new(assets: &Assets, document: &'a Document, role: Role) -> Self {
+        let summary = Summary::new(assets, &document.header, document.version, document.updated_at, role);
         Self { summary, shapes: &document.shapes, order: document.shapes.order(), threads: None }
+    }
+
+    pub fn reply(assets: &Assets, document: &'a Document, role: Role) -> Response {
+        (Validators::of(document), Json(Self::new(assets, document, role))).into_response()
     }
 }
 
@@ -62,21 +69,18 @@ pub fn as_map<S: Serializer>(shapes: &Shapes, serializer: S) -> Result<S::Ok, S:
     shapes.as_map().serialize(serializer)
 }
 
-/// `body` with its version as the `ETag`.
-pub fn tagged(version: u64, body: impl Serialize) -> Response {
-    (cache_headers(version), Json(body)).into_response()
+/// `change` with its attachments at the address that serves files now.
+pub fn with_present_urls(assets: &Assets, mut change: Arc<Change>) -> Arc<Change> {
+    if change.edit.ops.iter().any(|op| matches!(op, Op::Attach { .. })) {
+        renew_urls(assets, &mut Arc::make_mut(&mut change).edit);
+    }
+    change
 }
 
-/// 304, if the caller says that it has this version.
-pub fn not_modified(request: &HeaderMap, version: u64) -> Option<Response> {
-    is_cached(request, &etag(version))
-        .then(|| (StatusCode::NOT_MODIFIED, cache_headers(version)).into_response())
-}
-
-fn etag(version: u64) -> String {
-    format!("\"{version}\"")
-}
-
-fn cache_headers(version: u64) -> [(HeaderName, String); 2] {
-    [(ETAG, etag(version)), (CACHE_CONTROL, "private, no-cache".to_owned())]
+pub fn renew_urls(assets: &Assets, edit: &mut Edit) {
+    for op in &mut edit.ops {
+        if let Op::Attach { attachment: Some(attached), .. } = op {
+            **attached = attached.map(|asset| assets.present(asset));
+        }
+    }
 }

@@ -73,7 +73,7 @@ pub struct FileRef {
 }
 
 impl FileRef {
-    const ASSET_DIGITS: usize = 24;
+    pub const ASSET_DIGITS: usize = 24;
     const SECRET_DIGITS: usize = 40;
 
     /// Every file that `text` refers to, on any host. `text` may be a URL or JSON.

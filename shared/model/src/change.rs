@@ -1,12 +1,17 @@
 //! One version of a document's log.
 
 use std::collections::BTreeSet;
+use std::time::Duration;
 
 use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use crate::{Caller, FileRef, Op, Timestamp};
+use crate::op_reader::in_op;
+use crate::{Caller, FileRef, Op, Problem, Result, Timestamp, id, json, shape};
+
+/// How far another deployment's clock may be ahead of ours.
+const CLOCK_SKEW: Duration = Duration::from_secs(5 * 60);
 
 #[derive(Clone, Debug, PartialEq, Serialize, ToSchema)]
 pub struct Change {
@@ -48,6 +53,29 @@ pub struct Skipped {
 pub enum SkipReason {
     Missing,
     Exists,
+}
+
+impl Change {
+    /// Reads one that another deployment has served. Whether it follows from a document is for that to say.
+    pub fn read(json: &str, now: Timestamp) -> Result<Self> {
+        #[derive(Deserialize)]
+        struct Place {
+            version: u64,
+            at: Timestamp,
+        }
+        // Serde cannot keep raw JSON inside a flattened field.
+        let (Place { version, at }, edit): (_, Edit) = (json::parse_object(json)?, json::parse_object(json)?);
+        if at > now + CLOCK_SKEW {
+            return Err(Problem::invalid("this time is in the future").at("/at"));
+        }
+        id::check(&edit.author).map_err(|problem| problem.at("/author"))?;
+        for (index, op) in edit.ops.iter().enumerate() {
+            if let Op::Create { id, shape, .. } = op {
+                id::check(id).and_then(|()| shape::check(shape)).map_err(|problem| in_op(index, problem))?;
+            }
+        }
+        Ok(Self { version, at, edit })
+    }
 }
 
 impl Edit {

@@ -16,6 +16,8 @@ pub const SHAPE_BYTES: usize = 256 * KB;
 pub const SHAPE_DEPTH: usize = 32;
 pub const REQUEST_BYTES: usize = 4 * MB;
 pub const REQUEST_OPS: usize = 20_000;
+/// Each of these is also an event of its own, which the deployment pays for.
+pub const REQUEST_COMMENT_OPS: usize = 20;
 /// That one whole-map save names.
 pub const MERGED_PROPERTIES: usize = 100;
 pub const SOCKET_MESSAGE_BYTES: usize = 32 * KB;

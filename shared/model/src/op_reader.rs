@@ -4,7 +4,7 @@ use indexmap::IndexMap;
 use serde::{Deserialize, Deserializer};
 use serde_json::{Number, value::RawValue};
 
-use crate::limits::{self, LIST_ENTRIES, REQUEST_OPS};
+use crate::limits::{self, LIST_ENTRIES, REQUEST_COMMENT_OPS, REQUEST_OPS};
 use crate::{Asset, Code, OneOrMany, Op, Patch, Pin, Place, Problem, Raw, Result, Role, Timestamp};
 use crate::{comments, id, json, shape};
 
@@ -131,6 +131,9 @@ pub(crate) fn read_all(list: &str) -> Result<Vec<Op>> {
     limits::check("ops in a request", ops.len(), REQUEST_OPS).map_err(|problem| problem.at("/ops"))?;
     let read_at = |(index, op): (usize, &&RawValue)| read(op.get()).map_err(|problem| in_op(index, problem));
     let ops = ops.iter().enumerate().map(read_at).collect::<Result<Vec<_>>>()?;
+    let about_comments = ops.iter().filter_map(Op::thread).count();
+    limits::check("thread and comment ops in a request", about_comments, REQUEST_COMMENT_OPS)
+        .map_err(|problem| problem.at("/ops"))?;
     comments::check_openings(&ops).map_err(|(index, problem)| in_op(index, problem))?;
     Ok(ops)
 }

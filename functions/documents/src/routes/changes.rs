@@ -7,11 +7,12 @@ use serde::{Deserialize, Serialize};
 use serde_json::value::RawValue;
 use shapesync_editing::Writer;
 use shapesync_http::{ApiResult, Auth, Json, JsonBody, Paging, Path, Query};
-use shapesync_model::{Batch, Change, Op, Origin, Role, Skipped, Timestamp};
+use shapesync_model::{Batch, Change, Document, Op, Origin, Result, Role, Skipped, Timestamp};
 use shapesync_runtime::now;
 use utoipa::{IntoParams, ToSchema};
 
 use crate::app::App;
+use crate::view::with_present_urls;
 
 const DEFAULT_PAGE: usize = 1000;
 
@@ -50,10 +51,13 @@ pub async fn post_changes(
 }
 
 #[derive(Deserialize, IntoParams)]
+#[serde(rename_all = "camelCase")]
 #[into_params(parameter_in = Query)]
 pub struct Since {
     /// Give the versions after this one; 0 by default.
     since: Option<u64>,
+    /// When that version was made. If the server's is another, as after a backup was restored, the answer is 409.
+    since_at: Option<Timestamp>,
 }
 
 #[derive(Serialize, ToSchema)]
@@ -80,12 +84,27 @@ pub async fn list_changes(
     Query(paging): Query<Paging>,
 ) -> ApiResult<Json<ChangeList>> {
     let (document, role) = app.open(&id, &caller, Role::Viewer).await?;
-    let version = document.version;
-    let since = paging.cursor(|cursor| cursor.parse().ok())?.or(query.since).unwrap_or(0);
-    // Nothing newer than the version that gave the caller access.
-    let limit = paging.limit_or(DEFAULT_PAGE)?.min(version.saturating_sub(since) as usize);
-    let changes = app.documents.changes(&id, since, limit).await?;
-    let changes: Vec<_> = changes.iter().map(|change| document.redact_for(role, change)).collect();
-    let cursor = changes.last().filter(|last| last.version < version).map(|last| last.version.to_string());
-    Ok(Json(ChangeList { changes, version, at: document.updated_at, more: cursor.is_some(), cursor }))
+    Ok(Json(ChangeList::read(&app, &document, role, query, paging).await?))
+}
+
+impl ChangeList {
+    pub async fn read(
+        app: &App,
+        document: &Document,
+        role: Role,
+        query: Since,
+        paging: Paging,
+    ) -> Result<Self> {
+        let (version, start) = (document.version, query.since.unwrap_or(0));
+        app.documents.require_history(document, start, query.since_at).await?;
+        let since = paging.cursor(|cursor| cursor.parse().ok())?.unwrap_or(start);
+        // Nothing newer than the version that gave the caller access.
+        let limit = paging.limit_or(DEFAULT_PAGE)?.min(version.saturating_sub(since) as usize);
+        let stored = app.documents.changes(document.id(), since, limit).await?;
+        let served = |change| with_present_urls(&app.editing.assets, document.redact_for(role, change));
+        let changes: Vec<_> = stored.iter().map(served).collect();
+        let cursor =
+            changes.last().filter(|last| last.version < version).map(|last| last.version.to_string());
+        Ok(Self { changes, version, at: document.updated_at, more: cursor.is_some(), cursor })
+    }
 }

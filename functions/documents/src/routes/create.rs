@@ -20,7 +20,7 @@ use utoipa::ToSchema;
 
 use crate::app::App;
 use crate::form::Form;
-use crate::view::{DocumentView, tagged};
+use crate::view::DocumentView;
 
 #[derive(Deserialize, ToSchema)]
 #[serde(rename_all = "camelCase")]
@@ -73,7 +73,7 @@ pub async fn create_document(
     };
     let document = &committed.document;
     let location = [(LOCATION, format!("{}/v1/documents/{}", app.api_url, document.id()))];
-    Ok((StatusCode::CREATED, location, tagged(document.version, DocumentView::new(document, Role::Owner)))
+    Ok((StatusCode::CREATED, location, DocumentView::reply(&app.editing.assets, document, Role::Owner))
         .into_response())
 }
 
@@ -92,6 +92,7 @@ async fn from_json(app: &App, caller: &Caller, new: NewDocument) -> Result<Commi
         ),
         None => Content::default(),
     };
+    content.attachments = app.editing.assets.present_all(&content.attachments);
     content.title = new.title.or(content.title);
     (content.members, content.groups) = (new.members.unwrap_or_default(), new.groups.unwrap_or_default());
     new.meta

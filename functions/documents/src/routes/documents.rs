@@ -1,19 +1,23 @@
 //! One document: reading it, deleting it, and adding a form to it.
 
+use std::sync::Arc;
+
 use axum::extract::State;
 use axum::http::{HeaderMap, StatusCode};
-use axum::response::Response;
+use axum::response::{IntoResponse, Response};
 use bytes::Bytes;
 use serde::Deserialize;
-use shapesync_assets::Destination;
+use shapesync_assets::{Assets, Destination};
 use shapesync_http::{ApiResult, Auth, Path, Query};
-use shapesync_model::{Problem, Role};
+use shapesync_model::{Document, Problem, Role};
 use shapesync_runtime::now;
 use utoipa::IntoParams;
 
 use crate::app::App;
 use crate::form::Form;
-use crate::view::{DocumentView, not_modified, tagged};
+use crate::large_reply::reusable;
+use crate::validators::Validators;
+use crate::view::DocumentView;
 
 #[derive(Deserialize, IntoParams)]
 #[into_params(parameter_in = Query)]
@@ -44,9 +48,25 @@ pub async fn get_document(
     let (present, role) = app.open(&id, &caller, Role::Viewer).await?;
     let version = query.version.unwrap_or(present.version);
     let document = app.documents.read_version(present.clone(), version).await?;
-    let threads = extras.threads.unwrap_or(false).then(|| present.threads_of(&document));
-    Ok(not_modified(&headers, version)
-        .unwrap_or_else(|| tagged(version, DocumentView { threads, ..DocumentView::new(&document, role) })))
+    let (validators, with_threads) = (Validators::of(&document), extras.threads.unwrap_or(false));
+    // A past version's threads change when a comment is deleted.
+    let is_fixed = !with_threads || version == present.version;
+    Ok(validators.not_modified(&headers).filter(|_| is_fixed).unwrap_or_else(|| {
+        (validators, body(app.editing.assets.clone(), document, with_threads.then_some(present), role))
+            .into_response()
+    }))
+}
+
+/// With `present`, it has the threads, without what has been deleted by then.
+fn body(assets: Assets, document: Arc<Document>, present: Option<Arc<Document>>, role: Role) -> Response {
+    let versions =
+        [Some(&document), present.as_ref()].map(|state| state.map(|state| (state.version, state.updated_at)));
+    let name = format!("document {versions:?} {role:?} {} {:?}", assets.files_url(), assets.variant_names());
+    let bytes = document.shapes.bytes() + present.as_ref().map_or(0, |_| document.threads.bytes());
+    reusable(name, bytes, move || {
+        let threads = present.map(|present| present.threads_of(&document));
+        serde_json::to_vec(&DocumentView { threads, ..DocumentView::new(&assets, &document, role) })
+    })
 }
 
 #[derive(Deserialize, IntoParams)]
@@ -94,5 +114,5 @@ pub async fn attach_form(
     let committed =
         app.commit(&id, &caller, |document| received.content.add_to(document, &caller, now())).await;
     let document = received.settle(&app, committed).await?.document;
-    Ok(tagged(document.version, DocumentView::new(&document, role)))
+    Ok(DocumentView::reply(&app.editing.assets, &document, role))
 }

@@ -4,11 +4,12 @@ use axum::extract::State;
 use axum::http::StatusCode;
 use serde::{Deserialize, Serialize};
 use shapesync_http::{ApiResult, Auth, Json, JsonBody, Paging, Path, Query};
-use shapesync_model::{Document, NamedVersion, Problem, Role};
+use shapesync_model::{Decision, Document, NamedVersion, Problem, Role};
 use shapesync_runtime::now;
 use utoipa::ToSchema;
 
 use crate::app::App;
+use crate::view::renew_urls;
 
 #[derive(Deserialize, ToSchema)]
 pub struct Restore {
@@ -38,9 +39,14 @@ pub async fn restore(
         }
         None => None,
     };
-    let committed =
-        app.commit(&id, &caller, |document| document.restore(past.as_deref(), &caller, now())).await?;
-    Ok(Json(Restored { version: committed.version() }))
+    let decide = |document: &Document| {
+        let mut decision = document.restore(past.as_deref(), &caller, now())?;
+        if let Decision::Write(edit) = &mut decision {
+            renew_urls(&app.editing.assets, edit);
+        }
+        Ok(decision)
+    };
+    Ok(Json(Restored { version: app.commit(&id, &caller, decide).await?.version() }))
 }
 
 #[derive(Deserialize, ToSchema)]

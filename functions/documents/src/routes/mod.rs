@@ -12,6 +12,7 @@ mod links;
 mod members;
 mod shapes;
 mod threads;
+mod transfer;
 
 use utoipa_axum::{router::OpenApiRouter, routes};
 
@@ -26,6 +27,7 @@ pub fn all() -> OpenApiRouter<App> {
         .routes(routes!(shapes::get_shapes, shapes::save_shapes))
         .routes(routes!(history::restore))
         .routes(routes!(history::name_version, history::list_versions))
+        .routes(routes!(transfer::export_history, transfer::import_history))
         .routes(routes!(members::list_members))
         .routes(routes!(members::set_member, members::remove_member))
         .routes(routes!(groups::list_groups))

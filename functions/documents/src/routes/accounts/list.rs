@@ -47,7 +47,13 @@ pub async fn list_documents(
         None => by_id(&app, &paging, shows).await?,
     };
     let documents = page.iter().filter_map(|Listed { header, version, updated_at }| {
-        Some(Summary::new(header, *version, *updated_at, filter.role_in(header, &caller)?))
+        Some(Summary::new(
+            &app.editing.assets,
+            header,
+            *version,
+            *updated_at,
+            filter.role_in(header, &caller)?,
+        ))
     });
     Ok(Json(DocumentList { documents: documents.collect(), cursor }).into_response())
 }
