@@ -28,7 +28,7 @@ enum Command {
     Watch(watch::Options),
     /// Save documents and their files to a folder
     Export(export::Export),
-    /// Make documents from an export of Shapesync or of Firebase Realtime Database
+    /// Make documents from Excalidraw files, or from an export of Shapesync or of Firebase Realtime Database
     Import(import::Import),
     /// Run the main job against a deployment, and print each step with its time
     Check(check::Check),

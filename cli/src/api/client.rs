@@ -3,11 +3,13 @@
 use std::time::Duration;
 
 use anyhow::{Context, Result, anyhow, ensure};
-use reqwest::header::{CONTENT_TYPE, RETRY_AFTER};
+use reqwest::header::RETRY_AFTER;
+use reqwest::redirect::Policy;
 use reqwest::{Client, Method, RequestBuilder, Response, StatusCode};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use shapesync_emulator::is_loopback;
+use shapesync_model::Caller;
 use url::Url;
 
 /// Enough for the largest document on a slow line. Files have no limit, since they may be gigabytes.
@@ -21,11 +23,20 @@ const LONGEST_PAUSE: Duration = Duration::from_secs(30);
 pub struct Config {
     pub socket_url: String,
     pub files_url: Url,
+    pub limits: Limits,
+}
+
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub struct Limits {
+    pub quota_bytes: Option<u64>,
 }
 
 pub struct Api {
     /// Carries no token, so it is also the client for file URLs and signed ones.
     pub http: Client,
+    /// The same, but it does not follow redirects.
+    direct: Client,
     pub config: Config,
     pub token: String,
     base: String,
@@ -42,19 +53,30 @@ impl Api {
     /// It has no token yet.
     pub async fn connect(url: &Url) -> Result<Self> {
         ensure!(matches!(url.scheme(), "http" | "https"), "{url} must start with http:// or https://");
-        let http = client_for(url)?;
+        let (http, direct) = (client_for(url, Policy::default())?, client_for(url, Policy::none())?);
         let base = url.as_str().trim_end_matches('/').to_owned();
         let reply = http.get(format!("{base}/v1/config")).timeout(API_TIMEOUT).send().await;
         let reply = reply.with_context(|| format!("nothing answers at {base}"))?;
         let config = read_json(reply).await.with_context(|| format!("cannot read {base}/v1/config"))?;
-        Ok(Self { http, config, token: String::new(), base })
+        Ok(Self { http, direct, config, token: String::new(), base })
     }
 
     pub fn request(&self, method: Method, path: &str) -> RequestBuilder {
-        self.http
-            .request(method, format!("{}{path}", self.base))
-            .bearer_auth(&self.token)
-            .timeout(API_TIMEOUT)
+        self.request_by(&self.http, method, path)
+    }
+
+    /// A request whose answer may be a 303.
+    pub fn unfollowed(&self, method: Method, path: &str) -> RequestBuilder {
+        self.request_by(&self.direct, method, path)
+    }
+
+    fn request_by(&self, client: &Client, method: Method, path: &str) -> RequestBuilder {
+        client.request(method, format!("{}{path}", self.base)).bearer_auth(&self.token).timeout(API_TIMEOUT)
+    }
+
+    pub async fn is_service(&self) -> Result<bool> {
+        let me: serde_json::Value = self.get("/v1/me").await?;
+        Ok(me["id"].as_str().is_some_and(|id| id.starts_with(Caller::SERVICE_PREFIX)))
     }
 
     pub async fn get<T: DeserializeOwned>(&self, path: &str) -> Result<T> {
@@ -62,8 +84,11 @@ impl Api {
     }
 
     pub async fn post<T: DeserializeOwned>(&self, path: &str, body: &impl Serialize) -> Result<T> {
-        let request = self.request(Method::POST, path).header(CONTENT_TYPE, "application/json");
-        fetch(request.body(serde_json::to_vec(body)?)).await
+        fetch(self.request(Method::POST, path).json(body)).await
+    }
+
+    pub async fn put<T: DeserializeOwned>(&self, path: &str, body: &impl Serialize) -> Result<T> {
+        fetch(self.request(Method::PUT, path).json(body)).await
     }
 
     pub async fn delete(&self, path: &str) -> Result<()> {
@@ -83,9 +108,10 @@ impl Api {
     }
 }
 
-fn client_for(url: &Url) -> Result<Client> {
+fn client_for(url: &Url, redirects: Policy) -> Result<Client> {
     let client = Client::builder()
         .user_agent(concat!("shapesync/", env!("CARGO_PKG_VERSION")))
+        .redirect(redirects)
         .connect_timeout(Duration::from_secs(10))
         .tcp_keepalive(Duration::from_secs(15));
     Ok(if is_loopback(url) { client.no_proxy() } else { client }.build()?)
@@ -129,7 +155,7 @@ fn pause_before_retry(outcome: &reqwest::Result<Response>, attempt: u32) -> Opti
 
 async fn succeeded(reply: Response) -> Result<Response> {
     let status = reply.status();
-    if status.is_success() {
+    if status.is_success() || status == StatusCode::SEE_OTHER {
         return Ok(reply);
     }
     let body = reply.text().await.unwrap_or_default();

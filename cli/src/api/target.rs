@@ -18,7 +18,7 @@ pub const DEFAULT_USER: &str = "demo";
 /// A deployment, and who a command acts as there.
 #[derive(clap::Args)]
 pub struct Target {
-    /// An API key or an OIDC token [default: a local token for --user]
+    /// An API key, a service key or a signed token [default: a local token for --user]
     #[arg(long, env = "SHAPESYNC_TOKEN", hide_env_values = true)]
     token: Option<String>,
     /// The user of `shapesync dev` to act as

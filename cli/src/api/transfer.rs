@@ -1,13 +1,14 @@
-//! Moves files between the disk and a deployment. None is ever held in memory.
+//! Moves files between this machine and a deployment. One that is on the disk is never held in memory.
 
 use std::collections::HashMap;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail};
+use bytes::Bytes;
 use percent_encoding::percent_decode_str;
 use reqwest::header::{CONTENT_DISPOSITION, CONTENT_LENGTH, CONTENT_TYPE, HeaderMap, HeaderName};
 use reqwest::{Body, Response, StatusCode};
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 use serde_json::json;
 use sha2::{Digest, Sha256};
 use shapesync_model::Asset;
@@ -17,12 +18,45 @@ use url::Url;
 
 use super::client::{Api, send, send_with, unless};
 
+/// Where the bytes of an upload are.
+pub enum Source {
+    File(PathBuf),
+    Bytes(Bytes),
+}
+
+impl Source {
+    async fn open(&self) -> Result<Body> {
+        Ok(match self {
+            Self::File(path) => File::open(path).await?.into(),
+            Self::Bytes(bytes) => bytes.clone().into(),
+        })
+    }
+}
+
 /// What an upload says of its bytes beforehand.
+#[derive(Serialize)]
+#[serde(rename_all = "camelCase")]
 pub struct Description<'a> {
     pub filename: &'a str,
     pub content_type: &'a str,
     pub size: u64,
-    pub sha256: &'a str,
+    pub sha256: String,
+    /// For a service key that moves a file: the URL whose path it keeps.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub url: Option<&'a str>,
+    /// For a service key: whose file it will be.
+    #[serde(skip)]
+    pub user: Option<&'a str>,
+}
+
+impl<'a> Description<'a> {
+    pub async fn of(source: &Source, filename: &'a str, content_type: &'a str) -> Result<Self> {
+        let (size, sha256) = match source {
+            Source::File(path) => (fs::metadata(path).await?.len(), sha256_of_file(path).await?),
+            Source::Bytes(bytes) => (bytes.len() as u64, hex::encode(Sha256::digest(bytes))),
+        };
+        Ok(Self { filename, content_type, size, sha256, url: None, user: None })
+    }
 }
 
 /// A signed PUT.
@@ -35,10 +69,8 @@ pub struct Upload {
 
 impl Upload {
     pub async fn begin(api: &Api, file: &Description<'_>) -> Result<Self> {
-        let Description { filename, content_type, size, sha256 } = file;
-        let file =
-            json!({ "filename": filename, "contentType": content_type, "size": size, "sha256": sha256 });
-        let reply: serde_json::Value = api.post("/v1/uploads", &json!({ "files": [file] })).await?;
+        let reply: serde_json::Value =
+            api.post("/v1/uploads", &json!({ "user": file.user, "files": [file] })).await?;
         let upload = &reply["uploads"][0];
         if let Some(detail) = upload["error"]["detail"].as_str() {
             bail!("{detail}");
@@ -46,19 +78,18 @@ impl Upload {
         Ok(Self::deserialize(upload)?)
     }
 
-    pub async fn finish(&self, api: &Api, size: u64, open: impl AsyncFn() -> Result<Body>) -> Result<Asset> {
+    pub async fn finish(&self, api: &Api, size: u64, source: &Source) -> Result<Asset> {
         let mut headers = HeaderMap::try_from(&self.headers)?;
         headers.insert(CONTENT_LENGTH, size.into());
-        let put = async || Ok(api.http.put(&self.url).headers(headers.clone()).body(open().await?));
+        let put = async || Ok(api.http.put(&self.url).headers(headers.clone()).body(source.open().await?));
         // An attempt that was stored but whose answer was lost makes the next one fail its precondition.
         unless(StatusCode::PRECONDITION_FAILED, send_with(put).await)?;
         api.post(&format!("/v1/uploads/{}/complete", self.asset.id), &json!({})).await
     }
 }
 
-pub async fn upload(api: &Api, path: &Path, file: &Description<'_>) -> Result<Asset> {
-    let open = async || Ok(Body::from(File::open(path).await?));
-    Upload::begin(api, file).await?.finish(api, file.size, open).await
+pub async fn upload(api: &Api, source: &Source, file: &Description<'_>) -> Result<Asset> {
+    Upload::begin(api, file).await?.finish(api, file.size, source).await
 }
 
 /// A file whose headers have arrived.
@@ -99,7 +130,7 @@ impl Download {
     }
 }
 
-pub async fn sha256_of_file(path: &Path) -> Result<String> {
+async fn sha256_of_file(path: &Path) -> Result<String> {
     let mut file = File::open(path).await?;
     let mut digest = Sha256::new();
     let mut buffer = vec![0; 256 * 1024];

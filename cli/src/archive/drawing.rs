@@ -1,11 +1,14 @@
 //! A document's content, as the API gives it and as an export holds it.
 
+use std::fmt::{self, Display};
 use std::path::PathBuf;
 
+use anyhow::anyhow;
+use bytes::Bytes;
 use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
-use shapesync_model::{Asset, Attachments, Raw};
+use shapesync_model::{Asset, Attachments, Problem, Raw};
 
 /// `S` is the form that the shapes are read in.
 #[derive(Default, Deserialize, Serialize)]
@@ -52,10 +55,28 @@ pub type Served = Drawing<IndexMap<String, Raw>>;
 #[derive(Clone, Deserialize, Serialize)]
 #[serde(rename_all = "camelCase")]
 pub struct SavedFile {
-    /// From the folder that the document's JSON is in.
+    /// From the export's folder.
     pub path: PathBuf,
     pub filename: String,
     pub content_type: String,
+    /// In place of `path`, for a file that came inside the drawing.
+    #[serde(skip)]
+    pub bytes: Option<Bytes>,
+}
+
+impl Display for SavedFile {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        write!(out, "the file {}", self.filename)?;
+        if self.bytes.is_none() { write!(out, " ({})", self.path.display()) } else { Ok(()) }
+    }
+}
+
+/// What is wrong with a drawing, and where.
+pub fn explain(problem: Problem) -> anyhow::Error {
+    match problem.pointer.as_deref() {
+        None | Some("") => anyhow!("{}", problem.detail()),
+        Some(pointer) => anyhow!("at {pointer}: {}", problem.detail()),
+    }
 }
 
 /// `name` with only the characters that `is_kept` allows. If that changes it, a digest keeps it distinct.

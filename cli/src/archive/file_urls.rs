@@ -1,10 +1,11 @@
-//! Replaces the URLs of uploaded files in JSON text, and leaves every other value as it was written.
+//! Replaces the URLs of uploaded files in JSON text.
 
 use std::collections::HashMap;
-use std::ops::Range;
 
 use anyhow::Result;
 use shapesync_model::{Asset, FileRef, Raw};
+
+use super::strings;
 
 /// The copy of each file, by the id of the asset that it was.
 pub type Copies = HashMap<String, Asset>;
@@ -14,17 +15,7 @@ pub fn path_of(file: &FileRef) -> String {
 }
 
 pub fn replace(value: &Raw, copies: &Copies) -> Result<Raw> {
-    let json = value.get();
-    let mut replaced = String::new();
-    let mut kept = 0;
-    for place in string_literals(json) {
-        if let Some(text) = replace_in_literal(&json[place.clone()], copies) {
-            replaced += &json[kept..place.start];
-            replaced += &serde_json::to_string(&text)?;
-            kept = place.end;
-        }
-    }
-    Ok(Raw::parse(&(replaced + &json[kept..]))?)
+    strings::replace(value, |literal| replace_in_literal(literal, copies))
 }
 
 /// What follows a URL's path stays, so a `?variant=` goes on working.
@@ -47,19 +38,4 @@ fn without_origin(text: &str) -> &str {
     let is_in_host = |character: char| character.is_ascii_alphanumeric() || "-.:[]".contains(character);
     let before_host = text.trim_end_matches(is_in_host);
     before_host.strip_suffix("https://").or(before_host.strip_suffix("http://")).unwrap_or(text)
-}
-
-/// Where the strings of valid JSON are, quotes included.
-fn string_literals(json: &str) -> impl Iterator<Item = Range<usize>> {
-    let mut bytes = json.bytes().enumerate();
-    std::iter::from_fn(move || {
-        let (start, _) = bytes.find(|&(_, byte)| byte == b'"')?;
-        loop {
-            match bytes.next()? {
-                (_, b'\\') => _ = bytes.next(),
-                (end, b'"') => return Some(start..end + 1),
-                _ => {}
-            }
-        }
-    })
 }

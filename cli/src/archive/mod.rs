@@ -2,3 +2,5 @@
 
 pub mod drawing;
 pub mod file_urls;
+pub mod manifest;
+pub mod strings;

@@ -10,7 +10,7 @@ use sha2::{Digest, Sha256};
 use shapesync_model::Asset;
 use url::Url;
 
-use crate::api::transfer::{self, Description, Upload};
+use crate::api::transfer::{self, Description, Source, Upload};
 use crate::api::{self, Api, Socket, Target, unless};
 
 const PICTURE: &[u8] = include_bytes!("check.png");
@@ -115,10 +115,10 @@ impl Job {
     }
 
     async fn upload(&mut self) -> Result<Asset> {
-        let (size, sha256) = (PICTURE.len() as u64, &picture_digest());
-        let file = Description { filename: "check.png", content_type: "image/png", size, sha256 };
+        let source = Source::Bytes(PICTURE.into());
+        let file = Description::of(&source, "check.png", "image/png").await?;
         let upload = self.upload.insert(Upload::begin(&self.api, &file).await?);
-        upload.finish(&self.api, size, async || Ok(PICTURE.into())).await
+        upload.finish(&self.api, file.size, &source).await
     }
 
     /// An edit over HTTP, which another function than the socket's must send to the subscriber.
@@ -132,7 +132,7 @@ impl Job {
 
     async fn download(&self, asset: &Asset) -> Result<()> {
         let served = transfer::sha256_of_url(&self.api, &asset.url).await?;
-        ensure!(served == picture_digest(), "the file came back with other bytes");
+        ensure!(served == hex::encode(Sha256::digest(PICTURE)), "the file came back with other bytes");
         Ok(())
     }
 
@@ -158,10 +158,6 @@ impl Job {
         }
         trashed.map(drop)
     }
-}
-
-fn picture_digest() -> String {
-    hex::encode(Sha256::digest(PICTURE))
 }
 
 async fn expect_png(request: RequestBuilder) -> Result<()> {

@@ -1,9 +1,11 @@
 //! `shapesync import`. It only ever adds, and a run that was cut off goes on when it is run again.
 
 mod batches;
+mod history;
 mod source;
 mod uploader;
 
+use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail, ensure};
@@ -11,21 +13,20 @@ use reqwest::StatusCode;
 use serde::de::IgnoredAny;
 use serde::{Deserialize, Serialize};
 use serde_json::json;
-use serde_json::value::RawValue;
 use shapesync_model::{Op, Raw, ShapeMap, id, text};
 
 use self::batches::Batches;
-use self::source::explain;
 use self::uploader::Uploader;
 use crate::api::{Api, Target, unless};
-use crate::archive::drawing::{Drawing, Served, tamed};
+use crate::archive::drawing::{Drawing, Served, explain, tamed};
+use crate::archive::manifest::Manifest;
 use crate::progress::{Progress, counted};
 
 const OTHER_ID: &str = "choose another id with --prefix or --id";
 
 #[derive(clap::Args)]
 pub struct Import {
-    /// JSON files, or folders of them
+    /// JSON or .excalidraw files, folders of them, or the folder of an export with history
     #[arg(value_name = "FILE", required = true)]
     sources: Vec<PathBuf>,
     /// Goes before the id of each document
@@ -37,13 +38,22 @@ pub struct Import {
     /// Where the drawings are in a Firebase export, such as app/boards
     #[arg(long, default_value = "", hide_default_value = true)]
     path: String,
+    /// For an export with history: a JSON file that maps old user ids to new ones
+    #[arg(long, value_name = "FILE")]
+    users: Option<PathBuf>,
     #[command(flatten)]
     target: Target,
 }
 
 impl Import {
     pub async fn run(self) -> Result<()> {
-        let files = json_files(&self.sources)?;
+        if let Some(folder) = self.sources.iter().find(|source| Manifest::path_in(source).exists()) {
+            let is_alone = self.sources.len() == 1 && drawings_in(folder)?.is_empty();
+            ensure!(is_alone, "{} holds history, so import it apart from other drawings", folder.display());
+            return history::import(&self.target.connect().await?, folder, &self).await;
+        }
+        ensure!(self.users.is_none(), "--users is for the folder of an export that was made with --history");
+        let files = drawing_files(&self.sources)?;
         ensure!(
             self.id.is_none() || files.len() == 1,
             "--id names one document, but there are several files"
@@ -65,21 +75,29 @@ impl Import {
     }
 }
 
-fn json_files(sources: &[PathBuf]) -> Result<Vec<PathBuf>> {
+fn drawing_files(sources: &[PathBuf]) -> Result<Vec<PathBuf>> {
     let mut files = Vec::new();
     for source in sources {
         if !source.is_dir() {
             files.push(source.clone());
             continue;
         }
-        let entries = source.read_dir().with_context(|| format!("cannot read {}", source.display()))?;
-        let mut found = entries.map(|entry| Ok(entry?.path())).collect::<Result<Vec<_>>>()?;
-        found.retain(|path| path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("json")));
-        ensure!(!found.is_empty(), "{} holds no .json file", source.display());
-        found.sort();
+        let found = drawings_in(source)?;
+        ensure!(!found.is_empty(), "{} holds no .json or .excalidraw file", source.display());
         files.extend(found);
     }
     Ok(files)
+}
+
+fn drawings_in(folder: &Path) -> Result<Vec<PathBuf>> {
+    let entries = folder.read_dir().with_context(|| format!("cannot read {}", folder.display()))?;
+    let mut found = entries.map(|entry| Ok(entry?.path())).collect::<Result<Vec<_>>>()?;
+    let is_known = |extension: &OsStr| {
+        ["json", "excalidraw"].iter().any(|known| extension.eq_ignore_ascii_case(known))
+    };
+    found.retain(|path| path.extension().is_some_and(is_known));
+    found.sort();
+    Ok(found)
 }
 
 struct Importer<'a> {
@@ -101,6 +119,7 @@ impl Importer<'_> {
     async fn import_file(&mut self, file: &Path) -> Result<()> {
         let bytes = tokio::fs::read(file).await?;
         let text = text::decode(&bytes).map_err(explain)?;
+        let stem = file.file_stem().unwrap_or_default().to_string_lossy().into_owned();
         let found = source::find(&text, &self.options.path)?;
         let count = found.drawings.len();
         ensure!(self.options.id.is_none() || count == 1, "--id names one document, but this holds {count}");
@@ -110,23 +129,22 @@ impl Importer<'_> {
         }
         self.progress.expect_more(count - 1);
         for (key, node) in found.drawings {
-            let name =
-                key.unwrap_or_else(|| file.file_stem().unwrap_or_default().to_string_lossy().into_owned());
-            self.import_named(name, node, file).await;
+            let name = key.unwrap_or_else(|| stem.clone());
+            for key in source::unknown_keys(node) {
+                self.progress
+                    .warn(format!("{name}: passed over {key:?}; data of your own goes inside \"meta\""));
+            }
+            match source::read(node) {
+                Ok(drawing) => self.import_named(name, drawing, file).await,
+                Err(error) => self.progress.finished(&name, Err(error)),
+            }
         }
         Ok(())
     }
 
-    async fn import_named(&mut self, name: String, node: &RawValue, file: &Path) {
-        let mut drawing = match source::read(node) {
-            Ok(drawing) => drawing,
-            Err(error) => return self.progress.finished(&name, Err(error)),
-        };
+    async fn import_named(&mut self, name: String, mut drawing: Drawing<ShapeMap>, file: &Path) {
         let id = self.options.id_for(drawing.id.as_ref().unwrap_or(&name));
         drawing.title.get_or_insert(name);
-        for key in source::unknown_keys(node) {
-            self.progress.warn(format!("{id}: passed over {key:?}; data of your own goes inside \"meta\""));
-        }
         for asset in drawing.lost_attachments() {
             self.progress.warn(format!("{id}: the attached file {} is not in the export", asset.filename));
         }

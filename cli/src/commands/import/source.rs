@@ -1,12 +1,12 @@
 //! Finds the drawings in a JSON file: one of ours, a bare map of shapes, or a Firebase export of many.
 
-use anyhow::{Context, Result, anyhow, bail};
+use anyhow::{Context, Result, bail};
 use indexmap::IndexMap;
 use serde::Deserialize;
 use serde_json::value::RawValue;
-use shapesync_model::{Problem, Raw, ShapeMap, json};
+use shapesync_model::{Raw, ShapeMap, Shapes, json};
 
-use crate::archive::drawing::Drawing;
+use crate::archive::drawing::{Drawing, explain};
 
 /// What the API and its exports put in a document. The last four say nothing that an import keeps.
 const DOCUMENT_KEYS: &str =
@@ -49,30 +49,31 @@ pub fn find<'a>(text: &'a str, path: &str) -> Result<Found<'a>> {
 /// Checks every shape, so that a bad one is found before anything is stored.
 pub fn read(node: &RawValue) -> Result<Drawing<ShapeMap>> {
     if !is_document(node) {
-        return Ok(Drawing { shapes: ShapeMap::read(node.get()).map_err(explain)?, ..Drawing::default() });
+        return Ok(Drawing { shapes: read_shapes(node.get()).map_err(explain)?, ..Drawing::default() });
     }
     let Drawing::<Option<Raw>> { id, version, title, meta, shapes, order, attachments, files } =
         json::parse_object(node.get()).map_err(explain)?;
-    let shapes = ShapeMap::read(shapes.as_ref().map_or("{}", Raw::get));
+    let shapes = read_shapes(shapes.as_ref().map_or("{}", Raw::get));
     let mut shapes = shapes.map_err(|problem| explain(problem.at("/shapes")))?;
     shapes.arrange(&order).map_err(|problem| explain(problem.at("/order")))?;
     if meta.as_ref().is_some_and(|meta| !meta.get().starts_with('{')) {
         bail!("at /meta: \"meta\" must be an object");
     }
+    meta.iter()
+        .try_for_each(|meta| json::check_finite(meta.get()))
+        .map_err(|problem| explain(problem.at("/meta")))?;
     Ok(Drawing { id, version, title, meta, shapes, order, attachments, files })
+}
+
+fn read_shapes(map: &str) -> shapesync_model::Result<ShapeMap> {
+    let shapes = ShapeMap::read(map)?;
+    shapes.check_finite(&Shapes::default()).map(|()| shapes)
 }
 
 /// The keys of a document that `read` leaves out.
 pub fn unknown_keys(node: &RawValue) -> Vec<String> {
     let is_unknown = |key: &String| DOCUMENT_KEYS.split(' ').all(|known| known != key);
     if is_document(node) { children(node).into_keys().filter(is_unknown).collect() } else { Vec::new() }
-}
-
-pub fn explain(problem: Problem) -> anyhow::Error {
-    match problem.pointer.as_deref() {
-        None | Some("") => anyhow!("{}", problem.detail()),
-        Some(pointer) => anyhow!("at {pointer}: {}", problem.detail()),
-    }
 }
 
 fn is_drawing(node: &RawValue) -> bool {

@@ -6,7 +6,7 @@ use anyhow::{Context, Result, ensure};
 use shapesync_model::{Asset, AssetStatus};
 
 use crate::api::Api;
-use crate::api::transfer::{self, Description};
+use crate::api::transfer::{self, Description, Source};
 use crate::archive::drawing::SavedFile;
 use crate::archive::file_urls::Copies;
 
@@ -26,20 +26,21 @@ impl<'a> Uploader<'a> {
     pub async fn copy(&mut self, asset: &str, saved: &SavedFile, document: &Path) -> Result<()> {
         if !self.copies.contains_key(asset) {
             let copy = self.find_or_upload(saved, document).await;
-            let copy =
-                copy.with_context(|| format!("the file {} ({})", saved.filename, saved.path.display()))?;
+            let copy = copy.with_context(|| saved.to_string())?;
             self.copies.insert(asset.to_owned(), copy);
         }
         Ok(())
     }
 
     async fn find_or_upload(&mut self, saved: &SavedFile, document: &Path) -> Result<Asset> {
-        let path = locate(saved, document)?;
-        let (size, sha256) = (path.metadata()?.len(), &transfer::sha256_of_file(&path).await?);
-        let file = Description { filename: &saved.filename, content_type: &saved.content_type, size, sha256 };
+        let source = match &saved.bytes {
+            Some(bytes) => Source::Bytes(bytes.clone()),
+            None => Source::File(locate(&saved.path, &document.canonicalize()?.with_file_name(""))?),
+        };
+        let file = Description::of(&source, &saved.filename, &saved.content_type).await?;
         match self.find_equal(&file).await? {
             Some(asset) => Ok(asset),
-            None => transfer::upload(self.api, &path, &file).await,
+            None => transfer::upload(self.api, &source, &file).await,
         }
     }
 
@@ -62,10 +63,9 @@ impl<'a> Uploader<'a> {
 }
 
 /// An export may come from someone else, and must not be able to publish other files of this machine.
-fn locate(saved: &SavedFile, document: &Path) -> Result<PathBuf> {
-    let mut folder = document.canonicalize()?;
-    folder.pop();
-    let path = folder.join(&saved.path).canonicalize()?;
+pub fn locate(path: &Path, folder: &Path) -> Result<PathBuf> {
+    let folder = folder.canonicalize()?;
+    let path = folder.join(path).canonicalize()?;
     ensure!(path.starts_with(&folder), "it is outside the export's folder");
     Ok(path)
 }
