@@ -138,3 +138,27 @@ test('a store that fails gives 503 with Retry-After, and logs hold no token or d
   assert.ok(logs.some((line) => JSON.parse(line).problem?.includes('DynamoDB answered 500')));
   assert.ok(!logs.some((line) => line.includes('a-private') || line.includes(ada.token)));
 });
+
+test('a number that is not finite is refused wherever it is', async () => {
+  const { path, read } = await newDocument(ada, { shapes: { 1: circle() } });
+  const [shape, meta] = ['{"type":"a:b","list":[1,-1e999]}', `{"n":1${'0'.repeat(400)}}`];
+  const batch = (op) => ['POST', `${path}/changes`, `{"ops":[${op}]}`];
+  for (const [pointer, ...request] of [
+    ['/shapes/1/list/1', 'POST', '/v1/documents', `{"shapes":{"1":${shape}}}`],
+    ['/meta/n', 'POST', '/v1/documents', `{"meta":${meta}}`],
+    ['/2/list/1', 'PUT', `${path}/shapes`, `{"2":${shape}}`],
+    ['/meta/n', 'POST', `${path}/threads`, `{"text":"a","meta":${meta}}`],
+    ['/ops/0/shape/list/1', ...batch(`{"op":"create","id":"2","shape":${shape}}`)],
+    ['/ops/0/set/own', ...batch('{"op":"update","id":"1","set":{"own":1E+400}}')],
+    ['/ops/0/set/meta/n', ...batch(`{"op":"document","set":{"meta":${meta}}}`)],
+  ]) {
+    assertProblem(await ada.request(...request), 422, { pointer, detail: /finite/ });
+  }
+  assertProblem(await ada.request(...batch('{"op":"update","id":"1","set":{"opacity":NaN}}')), 400);
+
+  const form = new FormData();
+  form.set('size', '1e999');
+  bodyOf(await ada.post(`${path}/attachments`, form));
+  const { version, meta: kept } = await read();
+  assert.deepEqual([version, kept], [2, { size: '1e999' }]);
+});

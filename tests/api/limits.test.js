@@ -89,7 +89,7 @@ test('a document: 100,000 shapes', async () => {
   assertProblem(await ada.post('/v1/documents', { shapes: mapOf(range(0, 100_000), tiny) }), 413);
 });
 
-test('a document: 32 MB, which is read from S3', async () => {
+test('a document: 32 MB, whose reply is written to S3 once for each version', async () => {
   const document = await newDocument(ada);
   const ENTRY_BYTES = 256 * KB;
   const shape = padded(tiny, ENTRY_BYTES - '"100":,'.length);
@@ -103,6 +103,22 @@ test('a document: 32 MB, which is read from S3', async () => {
   assert.equal(redirect.status, 303);
   const { shapes, version } = (await ada.get(document.path, { headers })).body;
   assert.deepEqual([Object.keys(shapes).length, shapes[227], version], [128, shape, 17]);
+
+  const writesOf = async (read) => {
+    const before = (await stack.usage()).s3Writes;
+    await read();
+    return (await stack.usage()).s3Writes - before;
+  };
+  const versionOf = async (options) => (await ada.get(document.path, options)).body.version;
+  assert.equal(await versionOf(), 17);
+  await stack.dropInstances();
+  for (const options of [{}, { headers }]) {
+    assert.equal(await writesOf(async () => assert.equal(await versionOf(options), 17)), 0);
+  }
+  await document.change([{ op: 'delete', id: '100' }]);
+  assert.ok((await writesOf(async () => assert.equal(await versionOf(), 18))) > 0);
+  const viewer = stack.as((await document.link('viewer')).token);
+  assert.deepEqual([(await document.read()).role, (await viewer.get(document.path)).body.role], ['owner', 'viewer']);
 });
 
 test('a socket message: 32 KB, and presence 8 KB', async () => {
