@@ -10,6 +10,7 @@ pub enum Format {
     Svg,
     Png,
     Json,
+    Excalidraw,
 }
 
 impl Format {
@@ -18,6 +19,7 @@ impl Format {
             Self::Svg => "svg",
             Self::Png => "png",
             Self::Json => "json",
+            Self::Excalidraw => "excalidraw",
         }
     }
 
@@ -26,6 +28,7 @@ impl Format {
             Self::Svg => "image/svg+xml",
             Self::Png => "image/png",
             Self::Json => "application/json",
+            Self::Excalidraw => "application/vnd.excalidraw+json",
         }
     }
 }

@@ -2,8 +2,8 @@
 
 use std::time::{Duration, Instant};
 
-use bytes::Bytes;
-use shapesync_assets::{Assets, DataUrl};
+use base64::prelude::{BASE64_STANDARD, Engine};
+use shapesync_assets::{Assets, DataUrl, Original};
 use shapesync_drawing::{Drawing, Image, Images, WantedImage};
 use shapesync_imaging::{ImageError, OutputFormat, Picture, make_variant};
 use shapesync_model::{FileRef, Problem, Result};
@@ -43,6 +43,39 @@ impl From<ImageError> for Failure {
     }
 }
 
+/// Fetches the images of one export, for as long as it has time and room for them.
+pub struct Source<'a> {
+    assets: &'a Assets,
+    started: Instant,
+    embedded_bytes: usize,
+}
+
+impl<'a> Source<'a> {
+    pub fn new(assets: &'a Assets) -> Self {
+        Self { assets, started: Instant::now(), embedded_bytes: 0 }
+    }
+
+    /// What `prepare` makes of the file at `href`, or why the export must do without it.
+    /// `prepare` also says how many bytes the export will hold for it.
+    pub async fn embed<T>(
+        &mut self,
+        href: &str,
+        prepare: impl FnOnce(Original) -> Result<(T, usize), ImageError>,
+    ) -> Result<Result<T, String>> {
+        if self.started.elapsed() >= TIME_FOR_IMAGES || self.embedded_bytes >= MAX_EMBEDDED_BYTES {
+            return Ok(Err("the document has more images than one export can hold".into()));
+        }
+        match file_at(self.assets, href).await.and_then(|file| Ok(prepare(file)?)) {
+            Ok((prepared, bytes)) => {
+                self.embedded_bytes += bytes;
+                Ok(Ok(prepared))
+            }
+            Err(Failure::Lacking(reason)) => Ok(Err(reason)),
+            Err(Failure::Fatal(problem)) => Err(problem),
+        }
+    }
+}
+
 /// `name` takes each picture, and gives the `href` to write for it.
 pub async fn gather<'a>(
     assets: &Assets,
@@ -50,48 +83,35 @@ pub async fn gather<'a>(
     placement: Placement,
     mut name: impl FnMut(Picture) -> String,
 ) -> Result<Images<'a>> {
-    let (started, mut embedded_bytes) = (Instant::now(), 0);
-    let mut images = Images::new();
-    for wanted in drawing.wanted_images() {
-        let found = if started.elapsed() < TIME_FOR_IMAGES && embedded_bytes < MAX_EMBEDDED_BYTES {
-            picture(assets, &wanted, placement).await
-        } else {
-            Err(Failure::Lacking("the document has more images than one export can hold".into()))
+    let (mut source, mut images) = (Source::new(assets), Images::new());
+    let side = |length: f64| (length * placement.scale).ceil().clamp(1.0, placement.max_side) as u32;
+    for WantedImage { href, size } in drawing.wanted_images() {
+        let prepare = |file: Original| {
+            let picture = (placement.prepare)(&file.bytes, Size::new(side(size.width), side(size.height)))?;
+            let size = (f64::from(picture.size.width), f64::from(picture.size.height));
+            let (flaw, bytes) =
+                (picture.shortfall().map(|flaws| format!("its SVG has {flaws}")), picture.bytes.len());
+            Ok((Image { size: size.into(), flaw, href: name(picture) }, bytes))
         };
-        let image = match found {
-            Ok(picture) => {
-                embedded_bytes += picture.bytes.len();
-                let size = (f64::from(picture.size.width), f64::from(picture.size.height));
-                let flaw = picture.shortfall().map(|flaws| format!("its SVG has {flaws}"));
-                Ok(Image { size: size.into(), flaw, href: name(picture) })
-            }
-            Err(Failure::Lacking(reason)) => Err(reason),
-            Err(Failure::Fatal(problem)) => return Err(problem),
-        };
-        images.insert(wanted.href, image);
+        images.insert(href, source.embed(href, prepare).await?);
     }
     Ok(images)
 }
 
-async fn picture(
-    assets: &Assets,
-    wanted: &WantedImage<'_>,
-    placement: Placement,
-) -> Result<Picture, Failure> {
-    let bytes = if DataUrl::is_one(wanted.href) {
-        DataUrl::read(wanted.href)
-            .map_err(|_| Problem::invalid("its data: URL is not valid base64"))?
-            .bytes
-            .into()
-    } else {
-        own_file(assets, wanted.href).await?
-    };
-    let side = |length: f64| (length * placement.scale).ceil().clamp(1.0, placement.max_side) as u32;
-    Ok((placement.prepare)(&bytes, Size::new(side(wanted.size.width), side(wanted.size.height)))?)
+pub fn data_url(content_type: &str, bytes: &[u8]) -> String {
+    format!("data:{content_type};base64,{}", BASE64_STANDARD.encode(bytes))
+}
+
+async fn file_at(assets: &Assets, href: &str) -> Result<Original, Failure> {
+    if !DataUrl::is_one(href) {
+        return own_file(assets, href).await;
+    }
+    let url = DataUrl::read(href).map_err(|_| Problem::invalid("its data: URL is not valid base64"))?;
+    Ok(Original { content_type: url.content_type, bytes: url.bytes.into() })
 }
 
 /// The bytes that `href` shows in a browser. Its secret is the right to see them, here as there.
-async fn own_file(assets: &Assets, href: &str) -> Result<Bytes, Failure> {
+async fn own_file(assets: &Assets, href: &str) -> Result<Original, Failure> {
     let (path, query) = href.split_once('?').unwrap_or((href, ""));
     let Some(file) = FileRef::find_all(path).pop_first() else {
         return Err(Failure::Lacking(format!(
@@ -103,12 +123,12 @@ async fn own_file(assets: &Assets, href: &str) -> Result<Bytes, Failure> {
         original.ok_or_else(|| Problem::not_found("its file is deleted, or was never uploaded here"))?;
     // A variant may be cropped, so it cannot be replaced by its original.
     let Some(variant) = query.split(['&', '#']).find_map(|pair| pair.strip_prefix("variant=")) else {
-        return Ok(original.bytes);
+        return Ok(original);
     };
     let recipe =
         assets.variants().get(variant).ok_or_else(|| Problem::not_found("its variant does not exist"))?;
     let is_photo = original.content_type == OutputFormat::Jpeg.content_type();
-    Ok(make_variant(&original.bytes, recipe, if is_photo { OutputFormat::Jpeg } else { OutputFormat::Png })?
-        .bytes
-        .into())
+    let made =
+        make_variant(&original.bytes, recipe, if is_photo { OutputFormat::Jpeg } else { OutputFormat::Png })?;
+    Ok(Original { content_type: made.content_type.to_owned(), bytes: made.bytes.into() })
 }

@@ -1,5 +1,6 @@
 //! The HTTP function that exports documents.
 
+mod excalidraw;
 mod fingerprint;
 mod format;
 mod images;
@@ -81,10 +82,10 @@ struct Options {
     responses(
         (
             status = 200,
-            description = "The picture, or JSON that `POST /v1/documents` takes back",
-            content(("image/svg+xml"), ("image/png"), (json::Portable = "application/json")),
+            description = "The picture, an Excalidraw file, or JSON that `POST /v1/documents` takes back",
+            content(("image/svg+xml"), ("image/png"), ("application/vnd.excalidraw+json"), (json::Portable = "application/json")),
             headers(
-                ("Shapesync-Undrawn-Count" = u32, description = "How many shapes a picture could not show"),
+                ("Shapesync-Undrawn-Count" = u32, description = "How many shapes the file lacks, wholly or in part"),
                 ("Shapesync-Undrawn" = String, description = "The ids of the first 20 of them"),
             ),
         ),
@@ -123,6 +124,7 @@ impl App {
             Format::Svg => picture::svg(&self.assets, document).await?,
             Format::Png => picture::png(&self.assets, document, options.width).await?,
             Format::Json => json::export(&self.assets, document)?,
+            Format::Excalidraw => excalidraw::export(&self.assets, document).await?,
         };
         delivery.deliver(export).await
     }

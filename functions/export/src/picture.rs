@@ -2,14 +2,13 @@
 
 use std::sync::Arc;
 
-use base64::prelude::{BASE64_STANDARD, Engine};
 use shapesync_assets::Assets;
 use shapesync_drawing::{Drawing, Line, Undrawn};
 use shapesync_imaging::{ImageError, Picture, Pictures, Ruler, rasterize};
 use shapesync_model::{Document, Problem, Result, limits};
 use shapesync_sniff::{MAX_PIXELS, Size};
 
-use crate::images::{Placement, gather};
+use crate::images::{Placement, data_url, gather};
 use crate::reply::Export;
 
 const MAX_WIDTH: usize = 16_384;
@@ -22,9 +21,7 @@ const SVG_IMAGES: Placement = Placement { scale: 4.0, max_side: 2560.0, prepare:
 
 pub async fn svg(assets: &Assets, document: &Document) -> Result<Export> {
     let drawing = drawing_of(document);
-    let as_data_url = |picture: Picture| {
-        format!("data:{};base64,{}", picture.content_type, BASE64_STANDARD.encode(picture.bytes))
-    };
+    let as_data_url = |picture: Picture| data_url(picture.content_type, &picture.bytes);
     let images = gather(assets, &drawing, SVG_IMAGES, as_data_url).await?;
     let undrawn = drawing.undrawn(&images, false);
     let bytes = drawing.to_svg(&document.header.title, &images, report(&undrawn).as_deref()).into_bytes();
@@ -57,7 +54,7 @@ pub async fn png(assets: &Assets, document: &Document, width: Option<u64>) -> Re
 
 fn drawing_of(document: &Document) -> Drawing<'_> {
     let mut ruler = Ruler::default();
-    Drawing::new(&document.shapes, &mut |families, line| {
+    Drawing::new(&document.shapes, &document.header.meta, &mut |families, line| {
         let metrics = ruler.measure(families, line);
         Line { advance: metrics.advance, lacks_glyphs: metrics.lacks_glyphs }
     })

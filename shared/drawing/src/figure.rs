@@ -2,10 +2,11 @@
 
 use kurbo::{Affine, BezPath, Ellipse, Line, Point, Rect, Shape, Vec2};
 
+use crate::marks::Marks;
 use crate::paint::Paint;
 use crate::path::Path;
 use crate::properties::{Properties, well_formed};
-use crate::reach::{MAX_COORDINATE, out_of_reach};
+use crate::reach::within_reach;
 use crate::text::{Measure, Text};
 
 pub(crate) struct Figure {
@@ -27,6 +28,7 @@ pub(crate) enum Body {
     Path { data: String, path: Path },
     Text(Text),
     Image { href: String, area: Rect },
+    Marks(Marks),
 }
 
 impl Figure {
@@ -41,10 +43,7 @@ impl Figure {
         let upright = body.bounds(Affine::IDENTITY);
         let degrees = properties.number("rotation").unwrap_or_default() % 360.0;
         let turned = body.bounds(Affine::rotate_about(degrees.to_radians(), upright.center()));
-        let extent = turned.inflate(paint.overhang(), paint.overhang());
-        if ![extent.x0, extent.y0, extent.x1, extent.y1].iter().all(|edge| edge.abs() <= MAX_COORDINATE) {
-            return Err(out_of_reach());
-        }
+        let extent = within_reach(turned.inflate(paint.overhang(), paint.overhang()))?;
         if upright.is_zero_area() && !is_outline && !matches!(body, Body::Text(_)) {
             return Err("it has no area".into());
         }
@@ -56,6 +55,37 @@ impl Figure {
         };
         let rotation = (degrees != 0.0).then_some((degrees, upright.center()));
         Ok(Self { body, paint, rotation, extent, flaw })
+    }
+
+    /// `None` if nothing of them shows.
+    pub fn of_marks(mut marks: Marks) -> Result<Option<Self>, String> {
+        let Some(mut extent) = marks.extent()? else { return Ok(None) };
+        // Clipping is slow to draw, so it is left out where it would cut nothing.
+        marks.frame.take_if(|frame| frame.bounding_box().contains_rect(extent));
+        match marks.frame.as_ref().map(Shape::bounding_box) {
+            Some(frame) if !frame.overlaps(extent) => return Ok(None),
+            Some(frame) => extent = frame.intersect(extent),
+            None => {}
+        }
+        let (paint, rotation, flaw) = (Paint::only_opacity(marks.opacity), marks.rotation, marks.flaw.take());
+        Ok(Some(Self { body: Body::Marks(marks), paint, rotation, extent, flaw }))
+    }
+
+    /// The `href` of its image, and where all of that lies.
+    pub fn image(&self) -> Option<(&str, Rect)> {
+        match &self.body {
+            Body::Image { href, area } => Some((href, *area)),
+            Body::Marks(marks) => marks.image(),
+            _ => None,
+        }
+    }
+
+    pub fn lacks_glyphs(&self) -> bool {
+        match &self.body {
+            Body::Text(text) => text.lacks_glyphs,
+            Body::Marks(marks) => marks.lacks_glyphs(),
+            _ => false,
+        }
     }
 }
 
@@ -92,6 +122,7 @@ impl Body {
             Self::Ellipse { center, radii } => (turn * Ellipse::new(*center, *radii, 0.0)).bounding_box(),
             Self::Line(line) => (turn * *line).bounding_box(),
             Self::Path { path, .. } => BezPath::bounding_box(&(turn * &path.outline)),
+            Self::Marks(marks) => marks.bounds(turn).unwrap_or_default(),
         }
     }
 }

@@ -1,6 +1,8 @@
 //! Draws a document's shapes as SVG, by the same rules as the editor. Fonts and images come from the caller.
 
+pub mod excalidraw;
 mod figure;
+mod marks;
 mod markup;
 mod paint;
 mod path;
@@ -12,9 +14,12 @@ mod writer;
 use std::collections::HashMap;
 
 use kurbo::{Rect, Size};
-use shapesync_model::Shapes;
+use shapesync_model::{Raw, Shapes};
 
-use figure::{Body, Figure};
+use excalidraw::sketch::Sketcher;
+use excalidraw::{Entry, Scene};
+use figure::Figure;
+use paint::Ink;
 pub use text::{Line, Measure};
 
 /// The space around the content, which also absorbs small differences between fonts.
@@ -51,17 +56,27 @@ pub struct Drawing<'a> {
     /// From back to front, each with its id. An error says why the shape cannot be drawn.
     figures: Vec<(&'a str, Result<Figure, String>)>,
     frame: Rect,
+    background: Option<Ink>,
 }
 
 impl<'a> Drawing<'a> {
-    pub fn new(shapes: &'a Shapes, measure: &mut Measure) -> Self {
+    pub fn new(shapes: &'a Shapes, meta: &Raw, measure: &mut Measure) -> Self {
+        let scene = Scene::of(shapes);
+        let background = scene.background(meta);
+        let sketcher = Sketcher { scene: &scene, background: background.as_ref() };
+        let mut figure = |entry: &Entry| match entry {
+            Entry::Other(shape) => Figure::read(shape.get(), measure).map(Some),
+            Entry::Element(id) => Figure::of_marks(sketcher.sketch(&scene.elements[id], measure)?),
+            Entry::Broken(reason) => Err((*reason).to_owned()),
+        };
         let figures: Vec<_> =
-            shapes.iter().map(|(id, shape)| (id, Figure::read(shape.get(), measure))).collect();
+            scene.entries.iter().filter_map(|(id, entry)| Some((*id, figure(entry).transpose()?))).collect();
         let content = figures.iter().flat_map(|(_, figure)| figure).map(|figure| figure.extent);
         let content = content.reduce(|all, extent| all.union(extent));
         Self {
             frame: content.map_or(EMPTY_FRAME, |content| content.inflate(MARGIN, MARGIN).expand()),
             figures,
+            background,
         }
     }
 
@@ -75,7 +90,7 @@ impl<'a> Drawing<'a> {
         let mut wanted: Vec<WantedImage> = Vec::new();
         let mut places = HashMap::new();
         for figure in self.figures.iter().flat_map(|(_, figure)| figure) {
-            if let Body::Image { href, area } = &figure.body {
+            if let Some((href, area)) = figure.image() {
                 let place = *places.entry(href).or_insert_with(|| {
                     wanted.push(WantedImage { href, size: Size::ZERO });
                     wanted.len() - 1
@@ -88,15 +103,15 @@ impl<'a> Drawing<'a> {
 
     /// What a picture with these images lacks. With `our_fonts`, missing glyphs count too.
     pub fn undrawn(&self, images: &Images, our_fonts: bool) -> Vec<Undrawn> {
-        let fault = |figure: &Figure| match &figure.body {
-            Body::Image { href, .. } => match images.get(href.as_str())? {
+        let fault = |figure: &Figure| match figure.image() {
+            Some((href, _)) => match images.get(href)? {
                 Ok(image) => image.flaw.clone(),
                 Err(reason) => Some(reason.clone()),
             },
-            Body::Text(text) if our_fonts && text.lacks_glyphs => {
+            None if our_fonts && figure.lacks_glyphs() => {
                 Some("the fonts lack some of its characters".to_owned())
             }
-            _ => figure.flaw.clone(),
+            None => figure.flaw.clone(),
         };
         let report = |(id, figure): &(&str, Result<Figure, String>)| {
             let reason = figure.as_ref().map_or_else(|reason| Some(reason.clone()), fault)?;

@@ -1,6 +1,6 @@
 //! Writes XML in which every value stays a value.
 
-use kurbo::Rect;
+use kurbo::{Affine, BezPath, PathEl, Point, Rect};
 
 #[derive(Default)]
 pub(crate) struct Markup(String);
@@ -58,6 +58,27 @@ impl Tag<'_> {
             .number("y", area.y0)
             .number("width", area.width())
             .number("height", area.height())
+    }
+
+    pub fn path(&mut self, path: &BezPath) -> &mut Self {
+        let step = |letter: char, points: &[Point]| {
+            // A thousandth of a unit cannot be seen, and a long stroke has many points.
+            let rounded =
+                points.iter().flat_map(|point| [point.x, point.y]).map(|at| (at * 1e3).round() / 1e3);
+            format!("{letter}{}", numbers(&rounded.collect::<Vec<_>>()))
+        };
+        let steps = path.iter().map(|element| match element {
+            PathEl::MoveTo(to) => step('M', &[to]),
+            PathEl::LineTo(to) => step('L', &[to]),
+            PathEl::QuadTo(control, to) => step('Q', &[control, to]),
+            PathEl::CurveTo(first, second, to) => step('C', &[first, second, to]),
+            PathEl::ClosePath => step('Z', &[]),
+        });
+        self.text("d", &steps.collect::<String>())
+    }
+
+    pub fn transform(&mut self, transform: Affine) -> &mut Self {
+        self.text("transform", &format!("matrix({})", numbers(&transform.as_coeffs())))
     }
 
     pub fn close(&mut self) {

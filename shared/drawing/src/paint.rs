@@ -13,7 +13,8 @@ pub(crate) struct Paint {
 }
 
 /// An opaque colour as SVG 1.1 writes it, and its opacity apart.
-struct Ink {
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub(crate) struct Ink {
     color: String,
     alpha: u8,
 }
@@ -34,6 +35,11 @@ impl Paint {
         }
     }
 
+    /// For a shape whose marks have colours of their own.
+    pub fn only_opacity(opacity: f64) -> Self {
+        Self { fill: None, stroke: None, stroke_width: 0.0, opacity }
+    }
+
     /// Says so if a real colour had to give way to the default.
     pub fn flaw(properties: &Properties) -> Option<String> {
         ["fill", "stroke"].into_iter().find_map(|name| {
@@ -49,11 +55,11 @@ impl Paint {
 
     pub fn write(&self, tag: &mut Tag) {
         match &self.fill {
-            Some(fill) => fill.write(tag, "fill", "fill-opacity"),
+            Some(fill) => fill.write(tag, "fill"),
             None => _ = tag.text("fill", "none"),
         }
         if let Some(stroke) = &self.stroke {
-            stroke.write(tag, "stroke", "stroke-opacity");
+            stroke.write(tag, "stroke");
             tag.number("stroke-width", self.stroke_width);
         }
     }
@@ -66,8 +72,16 @@ impl Paint {
 }
 
 impl Ink {
+    pub fn grey(level: u8) -> Self {
+        Color { rgb: [level; 3], alpha: u8::MAX }.into()
+    }
+
+    pub fn is_visible(&self) -> bool {
+        self.alpha > 0
+    }
+
     /// A shape has no variables, so `var()` gives its fallback.
-    fn parse(value: &str) -> Result<Self, ColorError> {
+    pub fn parse(value: &str) -> Result<Self, ColorError> {
         let color =
             Palette::default().color(&substitute(value, &mut |_| None).ok_or(ColorError::Invalid)?)?;
         let is_name = value.bytes().all(|byte| byte.is_ascii_alphabetic());
@@ -76,10 +90,10 @@ impl Ink {
         Ok(if is_plain { Self { color: value.to_owned(), alpha: color.alpha } } else { color.into() })
     }
 
-    fn write(&self, tag: &mut Tag, attribute: &str, opacity_attribute: &str) {
+    pub fn write(&self, tag: &mut Tag, attribute: &str) {
         tag.text(attribute, &self.color);
         if self.alpha < u8::MAX {
-            tag.number(opacity_attribute, f64::from(self.alpha) / 255.0);
+            tag.number(&format!("{attribute}-opacity"), f64::from(self.alpha) / 255.0);
         }
     }
 }

@@ -36,8 +36,7 @@ impl Text {
         let listed = properties.text("fontFamily").map(|families| format!("{families}, {DEFAULT_FAMILY}"));
         let families =
             listed.filter(|families| is_font_list(families)).unwrap_or_else(|| DEFAULT_FAMILY.into());
-        let content = properties.required_text("content")?.replace("\r\n", "\n").replace('\r', "\n");
-        let content = content.replace(|character: char| character.is_control() && character != '\n', " ");
+        let content = lines_of(&properties.required_text("content")?);
 
         let (mut advance, mut lacks_glyphs) = (0.0, false);
         for line in content.split('\n').filter(|line| !line.is_empty()).map(|line| measure(&families, line)) {
@@ -61,6 +60,12 @@ impl Text {
             (self.advance * self.size, height),
         )
     }
+}
+
+/// With one kind of line break, and spaces for other control characters.
+pub(crate) fn lines_of(content: &str) -> String {
+    let content = content.replace("\r\n", "\n").replace('\r', "\n");
+    content.replace(|character: char| character.is_control() && character != '\n', " ")
 }
 
 fn is_font_list(families: &str) -> bool {

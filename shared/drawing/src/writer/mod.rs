@@ -1,6 +1,10 @@
 //! Writes a drawing as SVG 1.1, which browsers and Inkscape read alike.
 
-use std::collections::HashMap;
+mod definitions;
+mod marks;
+mod tags;
+
+use std::collections::HashSet;
 
 use kurbo::Rect;
 
@@ -8,6 +12,9 @@ use crate::figure::{Body, Figure};
 use crate::markup::{Markup, Tag, numbers};
 use crate::text::Text;
 use crate::{Drawing, Image, Images};
+use definitions::Definitions;
+use marks::MarkWriter;
+use tags::{placed, placeholder};
 
 pub(crate) fn svg(drawing: &Drawing, title: &str, images: &Images, report: Option<&str>) -> String {
     let frame = drawing.frame;
@@ -25,7 +32,14 @@ pub(crate) fn svg(drawing: &Drawing, title: &str, images: &Images, report: Optio
                 markup.tag(name).around(|markup| markup.text(text));
             }
         }
-        let mut writer = Writer { images, shared: shared_images(drawing) };
+        if let Some(background) = drawing.background.as_ref().filter(|ink| ink.is_visible()) {
+            markup.new_line();
+            let mut tag = markup.tag("rect");
+            background.write(tag.area(frame), "fill");
+            tag.close();
+        }
+        let mut writer =
+            Writer { images, shared: shared_images(drawing), definitions: Definitions::default() };
         for (id, figure) in &drawing.figures {
             if let Ok(figure) = figure {
                 markup.new_line();
@@ -37,21 +51,17 @@ pub(crate) fn svg(drawing: &Drawing, title: &str, images: &Images, report: Optio
     markup.into_document()
 }
 
-/// The images that several shapes show. None of them has been written yet.
-fn shared_images<'a>(drawing: &'a Drawing) -> HashMap<&'a str, Option<String>> {
-    let mut uses = HashMap::<&str, usize>::new();
-    for figure in drawing.figures.iter().flat_map(|(_, figure)| figure) {
-        if let Body::Image { href, .. } = &figure.body {
-            *uses.entry(href).or_default() += 1;
-        }
-    }
-    uses.into_iter().filter(|(_, count)| *count > 1).map(|(href, _)| (href, None)).collect()
+/// The images that several shapes show.
+fn shared_images<'a>(drawing: &'a Drawing) -> HashSet<&'a str> {
+    let mut seen = HashSet::new();
+    let images = drawing.figures.iter().flat_map(|(_, figure)| figure).filter_map(Figure::image);
+    images.map(|(href, _)| href).filter(|href| !seen.insert(*href)).collect()
 }
 
 struct Writer<'a> {
     images: &'a Images<'a>,
-    /// With the id of its definition, once that is written.
-    shared: HashMap<&'a str, Option<String>>,
+    shared: HashSet<&'a str>,
+    definitions: Definitions,
 }
 
 impl Writer<'_> {
@@ -99,32 +109,22 @@ impl Writer<'_> {
             }
             Body::Path { data, .. } => painted(markup, "path").text("d", data).close(),
             Body::Text(text) => lettering(painted(markup, "text"), text),
-            Body::Image { href, area } => {
-                match (self.images.get(href.as_str()), self.shared.get_mut(href.as_str())) {
-                    (Some(Ok(image)), Some(definition)) => {
-                        let definition = definition.get_or_insert_with(|| define(markup, id, image));
-                        placed(markup, "g", id, figure)
-                            .around(|markup| reuse(markup, definition, image, *area));
-                    }
-                    (Some(Ok(image)), None) => placed(markup, "image", id, figure)
-                        .area(*area)
-                        .text("xlink:href", &image.href)
-                        .close(),
-                    _ => placeholder(placed(markup, "rect", id, figure), *area),
+            Body::Image { href, area } => match self.images.get(href.as_str()) {
+                Some(Ok(image)) if self.shared.contains(href.as_str()) => {
+                    let definition = self.definitions.image(markup, href, image);
+                    placed(markup, "g", id, figure).around(|markup| reuse(markup, &definition, image, *area));
                 }
+                Some(Ok(image)) => {
+                    placed(markup, "image", id, figure).area(*area).text("xlink:href", &image.href).close()
+                }
+                _ => placeholder(placed(markup, "rect", id, figure), *area),
+            },
+            Body::Marks(marks) => {
+                let mut writer = MarkWriter { images: self.images, definitions: &mut self.definitions };
+                writer.figure(markup, id, figure, marks);
             }
         }
     }
-}
-
-fn placed<'a>(markup: &'a mut Markup, name: &'static str, id: &str, figure: &Figure) -> Tag<'a> {
-    let mut tag = markup.tag(name);
-    tag.text("id", &format!("shape-{id}"));
-    if let Some((degrees, center)) = figure.rotation {
-        tag.text("transform", &format!("rotate({})", numbers(&[degrees, center.x, center.y])));
-    }
-    figure.paint.write_opacity(&mut tag);
-    tag
 }
 
 fn lettering(mut tag: Tag, text: &Text) {
@@ -145,28 +145,10 @@ fn lettering(mut tag: Tag, text: &Text) {
     });
 }
 
-/// Writes the image at its own size where it is not shown, and gives its id.
-fn define(markup: &mut Markup, first_shape: &str, image: &Image) -> String {
-    let id = format!("image-{first_shape}");
-    markup.tag("defs").around(|markup| {
-        markup
-            .tag("image")
-            .text("id", &id)
-            .area(image.size.to_rect())
-            .text("xlink:href", &image.href)
-            .close();
-    });
-    id
-}
-
 /// Centres the image in `area` as `<image>` does.
 fn reuse(markup: &mut Markup, definition: &str, image: &Image, area: Rect) {
     let scale = (area.width() / image.size.width).min(area.height() / image.size.height);
     let corner = area.center() - image.size.to_vec2() * scale / 2.0;
     let placement = format!("translate({}) scale({scale})", numbers(&[corner.x, corner.y]));
-    markup.tag("use").text("xlink:href", &format!("#{definition}")).text("transform", &placement).close();
-}
-
-fn placeholder(mut tag: Tag, area: Rect) {
-    tag.area(area).text("fill", "#eee").text("stroke", "#999").text("stroke-dasharray", "4 4").close();
+    markup.tag("use").text("xlink:href", definition).text("transform", &placement).close();
 }
