@@ -193,8 +193,8 @@ test('presence is silent when alone, reaches a newcomer, and ends when its peer 
 });
 
 for (const [people, messages] of [
-  [3, 40],
-  [6, 20],
+  [3, 27],
+  [6, 14],
 ]) {
   test(`in a room of ${people}, ten seconds of pointing take ${messages} messages and a last one`, async (t) => {
     const room = await world.room();

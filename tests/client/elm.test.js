@@ -5,19 +5,16 @@ import { memoryStorage } from '@shapesync/client';
 import { bindElmPorts } from '@shapesync/client/elm';
 import { seeded } from '../support/random.js';
 import { ElmApp } from './support/elm-app.js';
-import { rect, remove, soon, update, useStack } from './support/room.js';
+import { rect, remove, soon, text, update, useStack } from './support/room.js';
 
 const world = useStack();
-const box = (fields) => rect({ stroke: '#000', strokeWidth: 1, fill: 'white', ...fields });
-const disc = (fields) => ({
-  type: 'circle',
+const PAINT = { stroke: '#000', strokeWidth: 1, fill: 'white' };
+const box = (fields) => rect({ ...PAINT, ...fields });
+const disc = (fields) => ({ type: 'circle',
   cx: 1,
   cy: 1,
   r: 1,
-  stroke: '#000',
-  strokeWidth: 1,
-  fill: 'white',
-  ...fields,
+  ...PAINT, ...fields,
 });
 const add = (id, shape) => ({ op: 'create', id, shape });
 const shows = (app, shapes) => soon(() => assert.deepEqual(app.shapes, shapes));
@@ -59,6 +56,20 @@ for (const timing of ['immediate', '0.18', '0.19', 'lagging']) {
 
       const expected = [add('1', box()), add('2', disc()), update('2', { cx: 5, cy: 6 }), remove('1')];
       assert.deepEqual(await room.loggedOps(), expected);
+    });
+
+    test('types in a text while a peer does, and both keep their letters', async () => {
+      const note = (content) => ({ ...text(content), fontFamily: 'serif', fontSize: 9, ...PAINT });
+      const room = await world.room({ shapes: { 1: note('Hello world') } });
+      const [ann, bob] = [await bind(room, 'ann', timing), await bind(room, 'bob', timing)];
+      bob.network.cut();
+
+      for (const word of ['b', 'bi', 'big', 'big ']) ann.app.edit('1', { content: `Hello ${word}world` });
+      for (const end of ['!', '!!']) bob.app.edit('1', { content: `Hello world${end}` });
+      await quiet(ann, bob);
+      bob.network.mend();
+
+      await agree(room, { 1: note('Hello big world!!') }, ann, bob);
     });
 
     test('is shown all that it can decode, and deletes nothing that it cannot hold', async () => {
@@ -247,6 +258,21 @@ for (const timing of ['0.18', '0.19']) {
     await agree(room, { 1: box(), 2: box({ x: 10 }), 3: box({ x: 20 }) }, ann);
   });
 }
+
+test('an image that was uploaded at another origin is shown from the present one, and is not saved back', async () => {
+  const { sync } = await world.client('ann');
+  const { url } = await sync.assets.create({ filename: 'a.txt', dataUrl: 'data:text/plain;base64,aGk=' });
+  const image = { type: 'image', x: 0, y: 0, width: 9, height: 9 };
+  const href = `https://old.example${new URL(url).pathname}`;
+  const room = await world.room({ shapes: { 1: { ...image, href } } });
+  const { app, doc } = await bind(room, 'ann', '0.19');
+  await shows(app, { 1: { ...image, href: url } });
+
+  app.edit('1', { x: 5 });
+
+  await soon(() => doc.shape('1').x === 5);
+  assert.deepEqual((await room.converged(doc)).shapes, { 1: { ...image, x: 5, href } });
+});
 
 test('saves that stay queued for seconds undo nothing', async () => {
   const room = await world.room({ shapes: { 1: box() } });

@@ -2,12 +2,11 @@ import 'fake-indexeddb/auto';
 import assert from 'node:assert/strict';
 import { describe, test } from 'node:test';
 import { indexedDbStorage, memoryStorage, newId } from '@shapesync/client';
-import { isBatch, Network } from './support/network.js';
+import { isBatch, offline } from './support/network.js';
 import { create, rect, soon, update, useStack } from './support/room.js';
 
 const world = useStack();
 const creates = (...ids) => ids.map((id) => create(id));
-const offline = () => Object.assign(new Network(), { online: false });
 
 /** Each op is in the log once, and none was sent again under another number. */
 async function assertLoggedOnce(room, ops) {
@@ -86,31 +85,6 @@ for (const [kind, makeStorage] of Object.entries({
     });
   });
 }
-
-test('one user is not shown, and does not send, what another left on the device', async () => {
-  const [room, storage] = [await world.room(), memoryStorage()];
-  const ann = await room.join('ann', { storage });
-  ann.network.cut();
-  ann.doc.change(creates('anns'));
-  ann.sync.close();
-
-  await assert.rejects(room.join('bob', { storage, network: offline() }), { code: 'offline', status: 0 });
-  const bob = await room.join('bob', { storage });
-  assert.deepEqual([bob.doc.order, bob.doc.status], [[], 'saved']);
-
-  const { doc } = await room.join('ann', { storage });
-  assert.deepEqual((await room.converged(doc)).order, ['anns']);
-});
-
-test('a document opens offline even if the token cannot be renewed', async () => {
-  const [room, storage] = [await world.room({ title: 'Plan' }), memoryStorage()];
-  (await room.join('ann', { storage })).sync.close();
-
-  const token = () => Promise.reject(new Error('no network'));
-  const { doc } = await room.join('ann', { storage, token, network: offline() });
-
-  assert.deepEqual([doc.title, doc.status], ['Plan', 'offline']);
-});
 
 test('the cache stays small however many changes pass, and current', async () => {
   const [room, storage] = [await world.room({ shapes: { a: rect() } }), memoryStorage()];

@@ -20,6 +20,19 @@ bindElmPorts({ ports: {} }, doc, { logOut() {} });
 doc.change([{ op: 'move', id: 'a' }]);
 // @ts-expect-error: there is no such status
 doc.on('status', (status) => status === 'lost');
+
+type Note = { type: 'acme:note'; words: string };
+const sync = connect<Note, { x: number }>({ url: '', token: '' });
+const notes = await sync.open('id', { create: { shapes: { a: { type: 'acme:note', words: '' } } } });
+const words: string | undefined = notes.shape('a')?.words ?? notes.state.shapes.b.words;
+const x: number | undefined = notes.peers[0].state?.x;
+notes.setPresence({ x: x ?? words.length });
+// @ts-expect-error: a note has words
+notes.change([{ op: 'create', id: 'b', shape: { type: 'acme:note' } }]);
+// @ts-expect-error: so has the first content
+sync.open('id', { create: { shapes: { a: { type: 'acme:note' } } } });
+// @ts-expect-error: it is not this app's presence
+notes.setPresence({ y: 1 });
 `;
 
 test('the packed client has types, and runs the first example of its docs to the end', async (t) => {

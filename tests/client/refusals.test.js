@@ -36,6 +36,33 @@ test('an invalid edit is refused before it shows or leaves', async () => {
   assert.deepEqual([doc.status, doc.canUndo, network.sentOf('change')], ['saved', false, []]);
 });
 
+test('a number that is not finite is refused wherever it is', async () => {
+  const room = await world.room({ shapes: { a: rect() } });
+  const { sync, doc } = await room.join('ann');
+
+  for (const bad of [NaN, Infinity, -Infinity]) {
+    for (const [op, pointer] of [
+      [update('a', { opacity: bad }), '/set/opacity'],
+      [update('a', { '/meta/points': [[0, bad]] }), '/set/~1meta~1points/0/1'],
+      [{ ...update('a', { list: [] }), from: { list: [bad] } }, '/from/list/0'],
+      [create('b', { meta: { zoom: bad } }), '/shape/meta/zoom'],
+      [{ op: 'document', set: { meta: { zoom: bad } } }, '/set/meta/zoom'],
+    ]) {
+      const refusal = { status: 422, pointer: `/ops/0${pointer}` };
+      await assert.rejects(doc.change([op]), refusal);
+      await assert.rejects(sync.documents.change(room.id, [op]), refusal);
+    }
+    await assert.rejects(doc.comments.start({ text: 'Here', x: bad }), /finite/);
+    await assert.rejects(sync.documents.create({ meta: { zoom: bad } }), /finite/);
+    await assert.rejects(sync.open('new', { create: { meta: { zoom: bad } } }), /finite/);
+    await assert.rejects(sync.links.create(room.id, { role: 'viewer', expiresIn: bad }), /finite/);
+    assert.throws(() => doc.setPresence({ x: bad }), /finite/);
+  }
+
+  await doc.change([update('a', { opacity: null })]);
+  assert.equal(doc.version, 3);
+});
+
 for (const [way, options] of Object.entries({ socket: {}, HTTP: { WebSocket: null } })) {
   test(`over ${way}, a refused edit is rolled back, and those merged with it are stored`, async () => {
     const room = await world.room();

@@ -70,6 +70,21 @@ test('assets and forms', async () => {
   assert.equal((await sync.documents.attach(id, form)).attachments.notes.filename, 'notes.txt');
 });
 
+test('the URL of an uploaded file resolves to the present origin, and any other stays', async () => {
+  const room = await world.room();
+  const { sync, doc } = await room.join('ann');
+  const { url } = await sync.assets.create({ filename: 'a b.txt', dataUrl: 'data:text/plain;base64,aGk=' });
+  const { pathname } = new URL(url);
+
+  for (const origin of ['http://127.0.0.1:1', 'https://old.example', 'https://old.example/prod', '']) {
+    assert.equal(doc.resolveUrl(origin + pathname), url);
+    assert.equal(sync.resolveUrl(`${origin}${pathname}?variant=thumb`), `${url}?variant=thumb`);
+  }
+  for (const href of ['https://example.com/files/a.png', `https://example.com/?u=${pathname}`, 'data:image/png,']) {
+    assert.equal(doc.resolveUrl(href), href);
+  }
+});
+
 test('webhooks', async () => {
   const { sync } = await world.client('eve');
   const { id: document } = await sync.documents.create();

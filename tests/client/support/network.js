@@ -16,7 +16,8 @@ export class Network {
   fetch = async (url, init = {}) => {
     if (!this.online) throw new TypeError('fetch failed');
     const body = typeof init.body === 'string' ? JSON.parse(init.body) : undefined;
-    const request = { method: init.method, url, path: new URL(url).pathname, body };
+    const token = init.headers?.authorization?.replace('Bearer ', '');
+    const request = { method: init.method, url, path: new URL(url).pathname, body, token };
     this.requests.push(request);
     const response = await this.onRequest(request, (changes) => fetch(url, { ...init, ...changes }));
     if (!this.online) throw new TypeError('fetch failed');
@@ -51,6 +52,8 @@ export class Network {
     this.online = true;
   }
 }
+
+export const offline = () => Object.assign(new Network(), { online: false });
 
 export function isBatch({ method, path }) {
   return method === 'POST' && path.endsWith('/changes');

@@ -18,6 +18,7 @@ const TIMING = {
 };
 
 export const rect = (fields) => ({ type: 'rect', x: 0, y: 0, width: 10, height: 10, ...fields });
+export const text = (content) => ({ type: 'text', x: 0, y: 0, content });
 export const create = (id, fields) => ({ op: 'create', id, shape: rect(fields) });
 export const update = (id, set) => ({ op: 'update', id, set });
 export const remove = (id) => ({ op: 'delete', id });
@@ -105,8 +106,8 @@ class Room {
   async converged(...docs) {
     return eventually(async () => {
       await Promise.all(docs.map((doc) => doc.saved()));
-      const stored = await this.stored();
-      for (const { state } of docs) assert.deepEqual(contentOf(state), contentOf(stored));
+      const { threads, ...stored } = bodyOf(await this.#world.ann.get(`${this.path}?threads=true`));
+      for (const doc of docs) assert.deepEqual([contentOf(doc.state), doc.threads], [contentOf(stored), threads]);
       return stored;
     });
   }

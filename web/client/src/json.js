@@ -67,3 +67,12 @@ export function toPointer(path) {
 export function byteLength(text) {
   return encoder.encode(text).length;
 }
+
+/**
+ * Spares most texts the counting: a code unit takes three bytes at most.
+ * @param {string} text
+ * @param {number} bytes
+ */
+export function isLongerThan(text, bytes) {
+  return text.length * 3 > bytes && byteLength(text) > bytes;
+}

@@ -21,8 +21,10 @@ export const TIMING = {
   poll: 1_000,
   /** The least time between batches that only continue one `group`. */
   gesture: 100,
-  /** The least time between presence messages, for each person in the room. */
-  presence: 85,
+  /** The least time between presence messages through the server, for the sender and each who gets them. */
+  presence: 125,
+  /** The least time between presence messages on direct channels, which cost nothing. */
+  directPresence: 16,
   /** How often to look for edits that a closed tab left behind. */
   sweep: 2_000,
   /** How long `open` waits for another that is sending such edits, so that its own cannot overtake them. */

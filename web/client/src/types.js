@@ -121,7 +121,7 @@
 
 /**
  * @template [P=any]
- * @typedef {{peer: string, user: User, state: P | null}} Peer
+ * @typedef {{peer: string, user: User, state: P | null, direct?: boolean}} Peer
  */
 
 /**

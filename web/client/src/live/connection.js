@@ -37,6 +37,8 @@ export class Connection {
   #trusted = true;
   /** The last version that may have changed the user's role. */
   #sharedAt = 0;
+  /** The version at the last failure. */
+  #failedAt = 0;
   #roleCheck = new Timer(() => this.#checkRole());
   /** @type {Reach} */
   reach = 'online';
@@ -68,8 +70,8 @@ export class Connection {
     /** @type {RemoteLog['append']} */
     const post = (batch) => this.#reaching(() => this.log.append(batch));
     this.sender = new Sender({ timing, reconciler, receiver, subscription, post, onFailure });
-    this.presence = new Presence(timing, {
-      send: (state) => subscription.send(JSON.stringify({ type: 'presence', document, state })),
+    this.presence = new Presence(session, {
+      send: (message) => subscription.send(JSON.stringify({ ...message, document })),
       onPeers: handlers.onPeers,
     });
   }
@@ -151,10 +153,13 @@ export class Connection {
         return this.#receiver.expect(message.version, message.at);
       case 'joined':
       case 'presence':
+      case 'signal':
         return this.presence.receive(message);
       case 'ack':
       case 'error':
-        return this.sender.answer(message);
+        return message.mutationId === undefined
+          ? this.presence.receive(message)
+          : this.sender.answer(message);
     }
   }
 
@@ -206,8 +211,12 @@ export class Connection {
    * @param {number} failures How many in a row.
    */
   #fail(error, failures) {
+    const { version } = this.#reconciler.view.facts;
+    // A server that limits our rate, or that stores others' edits meanwhile, is busy and not out of reach.
+    const isBusy = error.status === 429 || version !== this.#failedAt;
+    this.#failedAt = version;
     if (!error.transient && (error.status === 401 || error.status === 404)) this.#loseAccess(error);
-    else if (error.status === 0 || failures >= FAILURES_UNTIL_OFFLINE) this.reach = 'offline';
+    else if (error.status === 0 || (failures >= FAILURES_UNTIL_OFFLINE && !isBusy)) this.reach = 'offline';
     this.#handlers.onReach();
   }
 

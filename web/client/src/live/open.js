@@ -72,6 +72,7 @@ async function currentUser(server, device) {
   } catch (error) {
     // Offline, a token function may be unable to renew. Online, its failure says that nobody is signed in.
     const isOffline = SyncError.from(error).transient && !(await server.answers());
+    if (!isOffline) await device.setLastUser(null).catch(warnOfStorage);
     const last = isOffline && (await device.lastUser().catch(warnOfStorage));
     if (!last) throw error;
     return last;

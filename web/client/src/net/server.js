@@ -14,6 +14,7 @@ import { fingerprint, Tokens } from './tokens.js';
  * @property {TokenSource} token
  * @property {typeof fetch} [fetch]
  * @property {(new (url: string) => any) | null} [WebSocket] Null polls instead.
+ * @property {RTCConfiguration | null} [directCursors] Sends presence between browsers, over WebRTC.
  * @property {Partial<Timing>} [timing]
  */
 
@@ -36,10 +37,11 @@ export class Server {
    * @param {ServerOptions} options
    * @param {(owner: string | null) => void} onUser
    */
-  constructor({ url, token, fetch, WebSocket, timing }, onUser) {
+  constructor({ url, token, fetch, WebSocket, directCursors, timing }, onUser) {
     if (url === undefined) throw new TypeError('connect() needs the "url" of the API.');
     this.url = new URL(url, globalThis.location?.href).href.replace(/\/+$/, '');
     this.timing = { ...TIMING, ...timing };
+    this.directCursors = directCursors;
     this.tokens = new Tokens(token, onUser);
     this.http = new Http({ url: this.url, tokens: this.tokens, timing: this.timing, fetch });
     this.#WebSocket = WebSocket;

@@ -27,6 +27,7 @@ export class Session {
     this.#server = server;
     this.#fingerprint = owner;
     this.timing = server.timing;
+    this.directCursors = server.directCursors;
     this.renewable = server.tokens.renewable;
     this.http = server.http.using(this);
   }

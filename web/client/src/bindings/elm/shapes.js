@@ -49,7 +49,7 @@ export class Projection {
       let id = isIntegerId(source) ? source : this.#aliases.get(source);
       if (id === undefined || (id !== source && this.shows(id))) id = String(++highest);
       if (id !== source) aliases.set(source, id);
-      entries.set(id, { source, shape: decodable(/** @type {Shape} */ (document.shape(source))) });
+      entries.set(id, { source, shape: decodable(/** @type {Shape} */ (document.shape(source)), document) });
     }
     this.#aliases = aliases;
     return entries;
@@ -97,10 +97,14 @@ export function isOneStepFrom(saved, shown) {
   return saved.type === shown.type && (keys.length <= 1 || keys.every((key) => GEOMETRY.includes(key)));
 }
 
-/** @param {Shape} shape */
-function decodable(shape) {
+/**
+ * @param {Shape} shape
+ * @param {LiveDocument} document
+ */
+function decodable(shape, document) {
   const result = { ...shape };
   for (const [key, value] of Object.entries(DEFAULTS.get(shape.type) ?? {})) result[key] ??= value;
   if (shape.type === 'text') result.fontSize = Math.round(result.fontSize);
+  if (shape.type === 'image') result.href = document.resolveUrl(result.href);
   return result;
 }

@@ -51,22 +51,21 @@ export class Receiver {
 
   /**
    * @param {Change[]} changes
-   * @param {string} [previousAt] The time of the version before them.
+   * @param {string} [previousAt] The time of the version before them. Without it they are fetched.
    */
   receive(changes, previousAt) {
     const held = this.#handlers.position();
     let isOdd = changes.some(({ version, at }) => contradicts(held, version, at));
     for (const [index, change] of changes.entries()) {
       if (change.version <= held.version) continue;
-      const previous = changes[index - 1]?.version === change.version - 1 ? changes[index - 1] : undefined;
-      this.#early.set(change.version, { change, previousAt: index === 0 ? previousAt : previous?.at });
+      this.#early.set(change.version, { change, previousAt: changes[index - 1]?.at ?? previousAt });
       this.#newestKnown = Math.max(this.#newestKnown, change.version);
     }
     /** @type {Change[]} */
     const due = [];
     for (let next; !isOdd && (next = this.#early.get(held.version + due.length + 1));) {
       this.#early.delete(next.change.version);
-      isOdd = next.previousAt !== undefined && next.previousAt !== (due.at(-1)?.at ?? held.updatedAt);
+      isOdd = next.previousAt !== (due.at(-1)?.at ?? held.updatedAt);
       if (!isOdd) due.push(next.change);
     }
     if (due.length > 0) {

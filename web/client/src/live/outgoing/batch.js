@@ -3,7 +3,7 @@
  * @import {EditRecord} from './edit.js'
  */
 import { SyncError } from '../../errors.js';
-import { BATCH_BYTES, Edit, MAX_OPS } from './edit.js';
+import { Edit, Load } from './edit.js';
 import { coalesced } from './merging.js';
 
 /**
@@ -114,15 +114,13 @@ export class Batch {
  * How many of the first `edits` can share a batch.
  * @param {Edit[]} edits
  */
-export function countMergeable(edits) {
-  let [ops, bytes] = [0, 0];
+export function countForOneBatch(edits) {
+  const load = new Load();
   /** @type {Set<string>} Until its create is answered, such an id may turn out to be someone else's. */
   const contested = new Set();
   for (const [index, edit] of edits.entries()) {
-    ops += edit.ops.length;
-    bytes += edit.bytes;
     const mustWait = edit.startsBatch || edit.ops.some((op) => 'id' in op && contested.has(op.id));
-    if (index > 0 && (mustWait || ops > MAX_OPS || bytes > BATCH_BYTES)) return index;
+    if (!load.add(edit.ops, edit.bytes) || (index > 0 && mustWait)) return index;
     for (const op of edit.keepBoth ? edit.ops : []) {
       if (op.op === 'create') contested.add(op.id);
     }

@@ -5,14 +5,17 @@
 import { Deferred } from '../../deferred.js';
 import { invalidOp, tooLarge, within } from '../../errors.js';
 import { byteLength } from '../../json.js';
+import { THREAD_OPS } from '../../model/threads.js';
 import { stringify } from '../../stringify.js';
 import { withBases } from './merging.js';
 
-export const MAX_OPS = 20_000;
+const MAX_OPS = 20_000;
+/** The server's limit for one batch, since each makes an event of its own. */
+const MAX_THREAD_OPS = 20;
 /** A request's 4 MB, less its envelope. */
 const MAX_BYTES = 4 * 1024 * 1024 - 100;
 /** The size to which batches are filled: one that a slow uplink still delivers. */
-export const BATCH_BYTES = 1024 * 1024;
+const BATCH_BYTES = 1024 * 1024;
 
 /**
  * An edit in storage.
@@ -23,6 +26,26 @@ export const BATCH_BYTES = 1024 * 1024;
  */
 
 let lastRank = 0;
+
+/** What a batch that is being filled holds so far. */
+export class Load {
+  #ops = 0;
+  #threadOps = 0;
+  #bytes = 0;
+
+  /**
+   * @param {Op[]} ops
+   * @param {number} bytes
+   * @returns {boolean} Whether they fit. The first always do.
+   */
+  add(ops, bytes) {
+    const isFirst = this.#ops === 0;
+    this.#ops += ops.length;
+    this.#threadOps += ops.filter((op) => THREAD_OPS.includes(op?.op)).length;
+    this.#bytes += bytes;
+    return isFirst || (this.#ops <= MAX_OPS && this.#threadOps <= MAX_THREAD_OPS && this.#bytes <= BATCH_BYTES);
+  }
+}
 
 /** The ops of one call to `change`, from then until they are stored or refused. */
 export class Edit {
@@ -86,16 +109,16 @@ export function editsOf(given, { atomic = true, keepBoth, group, merge }, shown)
 function split(ops) {
   /** @type {Op[][]} */
   const parts = [[]];
-  let bytes = 0;
-  for (const op of ops) {
-    const size = byteLength(JSON.stringify([op]));
-    const { length } = parts[parts.length - 1];
-    if (length === MAX_OPS || (length > 0 && bytes + size > BATCH_BYTES)) {
+  let load = new Load();
+  for (let index = 0; index < ops.length; ) {
+    // A thread must be stored with the comment that opens it.
+    const unit = ops.slice(index, (index += ops[index]?.op === 'thread' ? 2 : 1));
+    const bytes = byteLength(JSON.stringify(unit));
+    if (!load.add(unit, bytes)) {
       parts.push([]);
-      bytes = 0;
+      (load = new Load()).add(unit, bytes);
     }
-    parts[parts.length - 1].push(op);
-    bytes += size;
+    parts[parts.length - 1].push(...unit);
   }
   return parts;
 }

@@ -24,10 +24,11 @@ export function withBases(ops, merge, content) {
     const shown = made.has(id) ? made.get(id) : id === null ? content.header : content.shapes.get(id);
     if (!isObject(shown)) return op;
     made.set(id, patched(shown, { set: op.set, from: op.from }));
-    const bases = Object.keys(op.set)
-      .filter((key) => pointers.has(pointerOf(key)))
-      .map((key) => [key, valueAt(shown, key) ?? emptyLike(op.set?.[key])])
-      .filter(([, base]) => typeof base === 'string' || Array.isArray(base));
+    const bases = Object.entries(op.set)
+      .filter(([key, value]) => pointers.has(pointerOf(key)) && isSequence(value))
+      // Two who both give a property its first value have each added to nothing.
+      .map(([key, value]) => [key, valueAt(shown, key) ?? value.slice(0, 0)])
+      .filter(([, base]) => isSequence(base));
     return bases.length > 0 ? { ...op, from: { ...Object.fromEntries(bases), ...op.from } } : op;
   });
 }
@@ -54,11 +55,7 @@ export function coalesced(earlier, later) {
   return bases.size > 0 ? { ...update, from: Object.fromEntries(bases) } : update;
 }
 
-/**
- * Two who both give a property its first value have each added to nothing.
- * @param {unknown} value
- */
-function emptyLike(value) {
-  if (Array.isArray(value)) return [];
-  return typeof value === 'string' ? '' : undefined;
+/** @param {unknown} value */
+function isSequence(value) {
+  return typeof value === 'string' || Array.isArray(value);
 }

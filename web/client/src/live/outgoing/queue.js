@@ -4,7 +4,7 @@
  * @import {EditRecord} from './edit.js'
  * @import {Journal} from '../../storage/journal.js'
  */
-import { Batch, countMergeable } from './batch.js';
+import { Batch, countForOneBatch } from './batch.js';
 import { Edit } from './edit.js';
 import { Overtaking } from './overtaking.js';
 
@@ -52,7 +52,7 @@ export class EditQueue {
   /** The batch to send, made of what has piled up if there is none. */
   next() {
     if (this.batches.length === 0 && this.waiting.length > 0) {
-      const { batch, written } = this.#seal(this.waiting.splice(0, countMergeable(this.waiting)));
+      const { batch, written } = this.#seal(this.waiting.splice(0, countForOneBatch(this.waiting)));
       batch.written = written;
     }
     return this.batches.at(0);

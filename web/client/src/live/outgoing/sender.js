@@ -8,12 +8,13 @@
  * @import {Reconciler} from '../state/reconciler.js'
  */
 import { SyncError } from '../../errors.js';
-import { byteLength } from '../../json.js';
+import { isLongerThan } from '../../json.js';
 import { THREAD_OPS } from '../../model/threads.js';
 import { Timer } from '../../timer.js';
 import { backoff } from '../../timing.js';
 
 const SOCKET_BYTES = 32_000;
+const BUSY_WAITS = 5;
 /** The statuses that refuse one batch. The others are about the connection or about access as a whole. */
 const REFUSALS = [400, 403, 409, 413, 422];
 
@@ -33,8 +34,9 @@ export class Sender {
   /** @type {Batch | undefined} */
   #flying;
   #closed = false;
+  /** @type {(timedOut: boolean) => void} */
   #resume = () => {};
-  #waiting = new Timer(() => this.#resume());
+  #waiting = new Timer(() => this.#resume(true));
   /** @type {Edit['group']} */
   #lastGroup;
   #pace = new Timer(() => this.wake());
@@ -69,7 +71,7 @@ export class Sender {
   /** Ends any wait for an answer or for the next attempt. */
   nudge() {
     this.#waiting.stop();
-    this.#resume();
+    this.#resume(false);
   }
 
   /** @param {JsonObject} message An `ack` or an `error` from the socket. */
@@ -119,14 +121,19 @@ export class Sender {
     // With the token, the server need not look up the subscription before it writes.
     const { token } = subscription;
     const text = JSON.stringify({ type: 'change', document, clientId, mutationId, ops, seen, token });
-    if (byteLength(text) > SOCKET_BYTES || !subscription.send(text)) return false;
+    if (isLongerThan(text, SOCKET_BYTES) || !subscription.send(text)) return false;
     batch.sends++;
     return true;
   }
 
   /** @param {Batch} batch */
   async #awaitAnswer(batch) {
-    await this.#wait(this.#parts.timing.acknowledge);
+    const { reconciler, timing } = this.#parts;
+    // While others' changes come in, ours is queued behind them, and a second copy would add to the load.
+    for (let waits = 0, seen = -1; waits < BUSY_WAITS && seen !== reconciler.view.facts.version; waits++) {
+      seen = reconciler.view.facts.version;
+      if (!(await this.#wait(timing.acknowledge))) break;
+    }
     if (this.#flying === batch && !batch.receipt && !batch.refusal) this.#parts.subscription.check();
   }
 
@@ -180,7 +187,7 @@ export class Sender {
 
   /**
    * @param {number} delay
-   * @returns {Promise<void>}
+   * @returns {Promise<boolean>} False if it was cut short.
    */
   #wait(delay) {
     this.#waiting.restart(delay);

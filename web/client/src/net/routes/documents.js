@@ -28,8 +28,8 @@ export function documentCalls(http) {
     change: async (id, ops, options) =>
       http.request('POST', path`/v1/documents/${id}/changes`, { body: { ...options, ops } }),
     /**
-     * @type {(id: string, query?: {since?: number, limit?: number}) =>
-     *   Promise<{changes: Change[], version: number, more: boolean}>}
+     * @type {(id: string, query?: {since?: number, sinceAt?: string, limit?: number}) =>
+     *   Promise<{changes: Change[], version: number, at: string, more: boolean}>}
      */
     history: async (id, query) =>
       http.request('GET', path`/v1/documents/${id}/changes`, { query: { since: 0, ...query } }),

@@ -15,6 +15,8 @@ export function threadCalls(http) {
   return {
     /** @type {(id: string, query?: Page & {resolved?: boolean}) => Promise<{threads: Thread[], cursor?: string}>} */
     list: async (id, query) => http.request('GET', path`/v1/documents/${id}/threads`, { query }),
+    /** @type {(id: string, thread: string) => Promise<Thread>} */
+    get: async (id, thread) => http.request('GET', route(id, thread)),
     /** @type {(id: string, thread: CommentText & Anchor & {id?: string}) => Promise<Thread>} */
     create: async (id, body) => http.request('POST', path`/v1/documents/${id}/threads`, { body }),
     /** @type {(id: string, thread: string, changes: Omit<Anchor, 'shape'> & {resolved?: boolean}) => Promise<Thread>} */
