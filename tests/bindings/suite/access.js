@@ -34,20 +34,39 @@ export function testAccess(room, driver) {
 
       await room.document.share(room.member, 'editor');
       await ben.sees(({ isReadOnly }) => !isReadOnly);
-      // A viewer's drag pans the canvas.
-      await ben.open();
+      // A viewer's drag may have panned the canvas.
+      const { pan } = await ben.look();
+      if (pan !== 0) await ben.pan(-pan);
     },
   );
 
-  room.test('restoring a version updates the open editors', async ({ ada, ben, a, b, c }) => {
+  /** Three edits, which are stored and which both see. */
+  async function editEach({ ada, ben, a, b, c }) {
     const version = await room.version();
-    await move(ada, a);
-    await remove(ben, b);
+    await Promise.all([move(ada, a), remove(ben, b)]);
     await driver.mark(ada, c);
     await room.bothSee(({ boxes }) => !boxes[b.id] && boxes[c.id].isMarked);
     await eventually(async () => assert.equal(await room.version(), version + 3));
-    bodyOf(await room.owner.post(`${room.document.path}/restore`, { version }));
+  }
+
+  function bothSeeUnedited({ a, b, c }) {
     const original = [a, b, c].map(({ id, x, y }) => [id, { x, y, isMarked: false, text: 'note' }]);
-    await room.bothSee(({ boxes }) => assert.deepEqual(boxes, Object.fromEntries(original)));
+    return room.bothSee(({ boxes }) => assert.deepEqual(boxes, Object.fromEntries(original)));
+  }
+
+  room.test('restoring a version updates the open editors', async (scene) => {
+    const version = await room.version();
+    await editEach(scene);
+    bodyOf(await room.owner.post(`${room.document.path}/restore`, { version }));
+    await bothSeeUnedited(scene);
+  });
+
+  room.test('the open editors follow a server that is restored from a backup', async (scene) => {
+    const version = await room.version();
+    await room.losing(() => editEach(scene));
+    await bothSeeUnedited(scene);
+    await move(scene.ben, scene.b);
+    await scene.ada.sees((view) => assertMoved(view, scene.b, 100));
+    await eventually(async () => assert.equal(await room.version(), version + 1));
   });
 }

@@ -38,29 +38,14 @@ export function testCosts(room, driver) {
     await ben.open();
     await ben.sees(({ boxes, links }) => boxes[a.id] !== undefined && links.length === 1);
     await ben.drag(driver.grip(a));
-    await ben.moveTo([850, 560]);
-    for (const distance of [80, -80]) {
-      const { pan } = await ben.look();
-      await ben.page.mouse.down({ button: 'middle' });
-      await ben.moveTo([850 + Math.max(distance, 0) / 2, 560], [850 + Math.max(distance, 0), 560]);
-      await ben.page.mouse.up({ button: 'middle' });
-      await ben.sees((view) => view.pan !== pan);
-    }
+    await ben.pan(80);
+    await ben.pan(-80);
     await sleep(500);
     assert.deepEqual(await changesBeforeMark(version, c), []);
-    room.abandon();
   });
 
-  room.test('in a scene of 5,000 elements, an edit sends only what changed', async ({ ada, ben, a }) => {
-    const crowd = Array.from({ length: 4999 }, (_, at) => ({
-      id: `n${at}`,
-      x: 2000 + (at % 70) * 200,
-      y: at * 2,
-    }));
-    room.abandon();
-    await room.open(driver.content([{ ...a, text: undefined }], crowd));
-    room.abandon();
-    await ada.sees(({ boxes }) => boxes[a.id] !== undefined);
+  room.testElsewhere('in a scene of 5,000 elements, an edit sends only what changed', async ({ ada, ben }) => {
+    const a = await room.openCrowded(5000);
     await move(ada, a);
     await eventually(async () => (await room.version()) > 1);
     await ben.sees((view) => assertMoved(view, a, 100));

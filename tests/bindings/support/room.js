@@ -1,4 +1,5 @@
 import assert from 'node:assert/strict';
+import { cp, rename, rm } from 'node:fs/promises';
 import { after, before, test } from 'node:test';
 import { launchBrowser } from '../../support/browser.js';
 import { newDocument } from '../../support/documents.js';
@@ -21,35 +22,53 @@ export class Room {
 
   constructor(driver) {
     this.driver = driver;
-    before(async () => {
-      const files = { ...(await filesIn(driver.guide)), ...driver.files };
-      const entries = ['main.jsx', ...Object.keys(driver.files ?? {})];
-      await Promise.all([
-        startStack({ args: ['--no-fsync'] }).then((stack) => (this.stack = stack)),
-        launchBrowser().then((browser) => (this.browser = browser)),
-        serve(files, { entries, alias: driver.alias }).then((site) => (this.site = site)),
-      ]);
-      this.owner = await this.stack.user('ada', { name: 'Ada' });
-      this.member = await this.stack.user('ben', { name: 'Ben' });
-      this.ada = await Window.launch(this.browser, driver);
-      this.ben = await Window.launch(this.browser, driver);
-    });
-    after(async () => {
-      await this.browser?.close();
-      this.site?.close();
-      await this.stack?.stop();
+  }
+
+  /** `options` are those of `serve`. */
+  async start(options) {
+    const { guide, files: own = {}, alias } = this.driver;
+    const files = { ...(await filesIn(guide)), ...own };
+    const entries = [Object.keys(files).find((name) => name.startsWith('main.')), ...Object.keys(own)];
+    await Promise.all([
+      startStack({ args: ['--no-fsync'] }).then((stack) => (this.stack = stack)),
+      launchBrowser().then((browser) => (this.browser = browser)),
+      serve(files, { entries, alias, ...options }).then((site) => (this.site = site)),
+    ]);
+    this.owner = await this.stack.user('ada', { name: 'Ada' });
+    this.member = await this.stack.user('ben', { name: 'Ben' });
+    this.ada = await Window.launch(this.browser, this.driver);
+    this.ben = await Window.launch(this.browser, this.driver);
+  }
+
+  async stop() {
+    await this.browser?.close();
+    this.site?.close();
+    await this.stack?.stop();
+  }
+
+  /** A test that begins with the boxes `a`, `b` and `c`. */
+  test(name, run) {
+    this.#test(name, async () => {
+      if (!this.#isOpen) await this.open(this.driver.content([]));
+      this.#isOpen = false;
+      await run({ ada: this.ada, ben: this.ben, ...(await this.#newBoxes()) });
+      this.#isOpen = true;
     });
   }
 
-  /** A test that begins with the boxes `a`, `b` and `c`. Any fault of a page fails it. */
-  test(name, run) {
+  /** A test that opens documents of its own. */
+  testElsewhere(name, run) {
+    this.#test(name, () => {
+      this.#isOpen = false;
+      return run({ ada: this.ada, ben: this.ben });
+    });
+  }
+
+  /** Any fault of a page fails it. */
+  #test(name, run) {
     test(`${this.driver.name}: ${name}`, async () => {
       try {
-        if (!this.#isOpen) await this.open(this.driver.content([]));
-        await run({ ada: this.ada, ben: this.ben, ...(await this.#newBoxes()) });
-      } catch (error) {
-        this.#isOpen = false;
-        throw error;
+        await run();
       } finally {
         await this.#saveScreenshots(name);
         assert.deepEqual([...this.ada.faults.splice(0), ...this.ben.faults.splice(0)], []);
@@ -64,12 +83,15 @@ export class Room {
     const people = [this.ada.open(this.addressFor(this.owner)), this.ben.open(this.addressFor(this.member))];
     await Promise.all(people);
     await this.together();
-    this.#isOpen = true;
   }
 
-  /** The next test opens a new document. */
-  abandon() {
-    this.#isOpen = false;
+  /** Opens a document with so many boxes, and gives the only one that is in view. */
+  async openCrowded(count) {
+    const box = { id: 'a', x: PLACES.a[0], y: PLACES.a[1] };
+    const far = (_, at) => ({ id: `n${at}`, x: 2000 + (at % 70) * 200, y: at * 2 });
+    await this.open(this.driver.content([box], Array.from({ length: count - 1 }, far)));
+    await this.bothSee(({ boxes }) => box.id in boxes);
+    return box;
   }
 
   addressFor({ token }, id = this.document.id) {
@@ -98,6 +120,22 @@ export class Room {
     await work();
     assert.equal(await this.version(), version, 'nothing is stored while they are offline');
     await Promise.all([this.ada.setOffline(false), this.ben.setOffline(false)]);
+  }
+
+  /** Runs `work`, and then puts back a copy of the server's data from before it. */
+  async losing(work) {
+    const { data, pid } = this.stack;
+    const backup = `${data}-backup`;
+    process.kill(pid, 'SIGSTOP');
+    await cp(data, backup, { recursive: true }).finally(() => process.kill(pid, 'SIGCONT'));
+    try {
+      await work();
+    } finally {
+      await this.stack.kill();
+      await rm(data, { recursive: true });
+      await rename(backup, data);
+      await this.stack.restart();
+    }
   }
 
   async version() {
@@ -144,4 +182,12 @@ export class Room {
       await this[person].page.screenshot({ path: `${process.env.SCREENSHOTS}/${file}.png` });
     }
   }
+}
+
+/** A room that lasts for the tests of one file. */
+export function roomForFile(driver) {
+  const room = new Room(driver);
+  before(() => room.start());
+  after(() => room.stop());
+  return room;
 }

@@ -79,6 +79,17 @@ export class Window {
     await this.release();
   }
 
+  /** Moves the canvas to the right, with the middle button. */
+  async pan(distance) {
+    const { pan } = await this.look();
+    const [x, y] = [750, 580];
+    await this.moveTo([x, y]);
+    await this.page.mouse.down({ button: 'middle' });
+    await this.moveTo([x + distance, y]);
+    await this.page.mouse.up({ button: 'middle' });
+    await this.sees((view) => view.pan === pan + distance);
+  }
+
   async press(...keys) {
     for (const key of keys) await this.page.keyboard.press(key);
     await this.frame();

@@ -10,6 +10,8 @@ import { watchPeople } from '../kit/people.js';
 import { loadLibrary } from './api.js';
 import { Session } from './session.js';
 
+const LOADING_POLL_MS = 25;
+
 /**
  * Makes an Excalidraw show and edit a document. Whatever the editor held before is replaced.
  * @param {LiveDocument} doc
@@ -18,20 +20,24 @@ import { Session } from './session.js';
  *   `onError` hears of a refused edit or upload. By default the editor shows it in a toast.
  */
 export function bindExcalidraw(doc, api, { onError = (error) => toast(api, error) } = {}) {
-  /** @type {Library | undefined} */
-  let library;
   /** @type {Session | undefined} */
   let session;
   let isDestroyed = false;
   /** @type {JsonObject} */
   const presence = {};
 
-  function start() {
-    // Loading ends by replacing the scene with `initialData`.
-    if (session || isDestroyed || !library || api.getAppState().isLoading) return;
-    session = new Session(doc, { api, library, onError });
-    session.binding.setPresence(presence);
-    stops.push(watchPeople(doc, (people) => api.updateScene({ collaborators: collaboratorsOf(people) })));
+  /** @param {Library} library */
+  function start(library) {
+    if (isDestroyed) return;
+    // Loading ends by replacing the scene with `initialData`. `onChange` cannot tell of that, since
+    // Excalidraw drops its listeners when StrictMode mounts it again.
+    if (api.getAppState().isLoading) return void setTimeout(start, LOADING_POLL_MS, library);
+    const started = (session = new Session(doc, { api, library, onError }));
+    started.binding.setPresence(presence);
+    stops.push(
+      api.onChange((_, appState) => started.read(api.getSceneElementsIncludingDeleted(), appState)),
+      watchPeople(doc, (people) => api.updateScene({ collaborators: collaboratorsOf(people) })),
+    );
   }
 
   /** @param {JsonObject} fields */
@@ -48,19 +54,8 @@ export function bindExcalidraw(doc, api, { onError = (error) => toast(api, error
     if (session) api.updateScene({ collaborators: new Map() });
   }
 
-  const stops = [
-    api.onChange((_, appState) => {
-      if (session) session.read(api.getSceneElementsIncludingDeleted(), appState);
-      else queueMicrotask(start);
-    }),
-    doc.on('close', destroy),
-  ];
-  loadLibrary()
-    .then((loaded) => {
-      library = loaded;
-      start();
-    })
-    .catch(onError);
+  const stops = [doc.on('close', destroy)];
+  loadLibrary().then(start).catch(onError);
 
   return {
     /**
