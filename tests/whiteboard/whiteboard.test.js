@@ -123,10 +123,13 @@ test('a past version is previewed without a write, exported, and restored for ev
   await Promise.all([paints(ada, [460, 240], RED), paints(ben, [460, 240], RED)]);
 });
 
-test('from a CDN, signing in with the issuer comes back to the whiteboard', async () => {
+test('from a CDN, signing in or out at the issuer comes back to the whiteboard', async () => {
   const cdn = await startCdn(world.stack.url, built);
   const zoe = await world.window(`${cdn}/whiteboard/`);
   await zoe.button('Sign in').click();
   await zoe.page.locator('canvas.interactive').waitFor();
   assert.ok(zoe.page.url().startsWith(`${cdn}/whiteboard/#/drawings/`), zoe.page.url());
+  await zoe.signOut('Zoë');
+  await zoe.button('Sign in').waitFor();
+  assert.equal(zoe.page.url(), `${cdn}/whiteboard/`);
 });

@@ -88,6 +88,7 @@ export class BoardSurface {
 
   /** @param {string} id */
   cornerOf(id) {
+    /** @type {readonly ExcalidrawElement[]} */
     const elements = this.#api?.getSceneElements() ?? [];
     const index = this.#indexes.get(elements) ?? new Map(elements.map((one) => [toShapeId(one.id), one]));
     this.#indexes.set(elements, index);

@@ -4,8 +4,7 @@ import { fetchJson, Refusal } from './requests.js';
 /**
  * @typedef {{clientId: string, tokenUrl: string, signOutUrl?: string}} Provider
  * @typedef {{provider: Provider, idToken: string, refreshToken?: string, expiresAt: number}} Session
- * @typedef {{provider: Provider, verifier: string, state: string, nonce: string, path?: string,
- *   route: string}} Attempt
+ * @typedef {{provider: Provider, verifier: string, state: string, nonce: string, route: string}} Attempt
  */
 
 const RENEWAL_MARGIN_MS = 5 * 60_000;
@@ -14,6 +13,11 @@ const RENEWAL_MARGIN_MS = 5 * 60_000;
 const session = new Remembered(localStorage, 'oidc-session');
 /** @type {Remembered<Attempt>} */
 const attempt = new Remembered(sessionStorage, 'oidc-attempt');
+/**
+ * The issuer knows one address to come back to, which the whiteboard shares with the editor.
+ * @type {Remembered<string>}
+ */
+const leftFrom = new Remembered(sessionStorage, 'oidc-left-from');
 
 /**
  * Signs in with the deployment's OIDC issuer: the authorization code flow, with PKCE.
@@ -55,7 +59,7 @@ async function leaveForIssuer(url) {
   const { clientId } = signIn;
   const provider = { clientId, tokenUrl: issuer.token_endpoint, signOutUrl: issuer.end_session_endpoint };
   const [verifier, state, nonce] = [randomText(), randomText(), randomText()];
-  attempt.write({ provider, verifier, state, nonce, path: location.pathname, route: location.hash });
+  attempt.write({ provider, verifier, state, nonce, route: location.hash });
 
   // Cognito refuses `offline_access`, while most others give no refresh token without it.
   const offline = issuer.scopes_supported?.includes('offline_access') ? ' offline_access' : '';
@@ -73,6 +77,13 @@ async function leaveForIssuer(url) {
 }
 
 async function returnFromIssuer() {
+  const path = leftFrom.read() ?? location.pathname;
+  leftFrom.forget();
+  if (path !== location.pathname) {
+    location.replace(path + location.search + location.hash);
+    // That page goes on from here.
+    await new Promise(() => {});
+  }
   const reply = new URLSearchParams(location.search);
   if (!reply.has('state')) return false;
   const started = attempt.read();
@@ -92,11 +103,6 @@ async function returnFromIssuer() {
     throw new Error('The issuer answered a different sign-in. Try again.');
   }
   session.write(granted);
-  // The issuer knows one address to come back to, which the whiteboard shares with the editor.
-  if (started.path && started.path !== location.pathname) {
-    location.replace(started.path + started.route);
-    await new Promise(() => {});
-  }
   return true;
 }
 
@@ -138,7 +144,7 @@ async function requestSession(provider, grant) {
 async function signOut() {
   const saved = session.read();
   session.forget();
-  if (!saved?.provider.signOutUrl) return location.assign(editorUrl());
+  if (!saved?.provider.signOutUrl) return location.assign(location.pathname);
   visit(saved.provider.signOutUrl, {
     client_id: saved.provider.clientId,
     post_logout_redirect_uri: editorUrl(),
@@ -160,6 +166,7 @@ function claimsOf(token) {
 function visit(endpoint, query) {
   const target = new URL(endpoint);
   for (const [name, value] of Object.entries(query)) target.searchParams.set(name, value);
+  leftFrom.write(location.pathname);
   location.assign(target);
 }
 
