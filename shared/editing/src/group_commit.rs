@@ -4,6 +4,7 @@ use std::collections::HashSet;
 use std::time::{Duration, Instant};
 
 use futures::future::join_all;
+use shapesync_identity::Users;
 use shapesync_model::{Code, Header, Problem, Result};
 use shapesync_rooms::{Answer, Message, News, Receipt, Room, Rooms};
 use shapesync_store::{Documents, Group, Letter};
@@ -14,6 +15,7 @@ use crate::Submission;
 const GROUP_BATCHES: usize = 100;
 /// How long it competes for a version with writers who commit for themselves.
 const PATIENCE: Duration = Duration::from_secs(5);
+const OVER_QUOTA: u16 = 413;
 
 pub(crate) struct Committer<'a> {
     documents: &'a Documents,
@@ -84,10 +86,19 @@ impl<'a> Committer<'a> {
             let before = self.group.stored().0.version;
             let mut places = Vec::new();
             for submission in submissions {
-                places.push(self.group.decide(|document| submission.decide(document)));
+                // A letter may outlast the time in which its writer's lockout has to hold.
+                let standing = Users(self.documents.table()).require_active(&submission.caller.id).await;
+                places
+                    .push(standing.and_then(|()| self.group.decide(|document| submission.decide(document))));
             }
-            if self.group.commit().await? {
-                return Ok((before, places));
+            match self.group.commit().await {
+                Ok(true) => return Ok((before, places)),
+                Ok(false) => {}
+                Err(refusal) if refusal.status() == OVER_QUOTA => {
+                    self.group.abandon();
+                    return Ok((before, vec![Err(refusal); submissions.len()]));
+                }
+                Err(problem) => return Err(problem),
             }
         }
         Err(Problem::unavailable(format!("every group for {} lost its race", self.id)))

@@ -2,9 +2,8 @@
 
 use std::time::Duration;
 
-use aws_sdk_dynamodb::types::{Put, TransactWriteItem};
-use shapesync_model::{Problem, Result};
-use shapesync_store::{Row, Span, Table, problem};
+use shapesync_model::Result;
+use shapesync_store::{Row, Span, Table, Write};
 
 use crate::update::Update;
 use crate::webhook::{WEBHOOK_ITEM, manager_of, partition};
@@ -66,13 +65,7 @@ impl Webhooks {
         if let Some((document, version)) = webhook.document.clone().zip(version) {
             rows.push(cursors::cursor_row(&webhook.id, &Subject::Document(document), version));
         }
-        let mut request = self.table.client().transact_write_items();
-        for row in rows {
-            let put = Put::builder().table_name(self.table.name()).set_item(Some(row.into_item())).build();
-            request = request
-                .transact_items(TransactWriteItem::builder().put(put.map_err(Problem::internal)?).build());
-        }
-        request.send().await.map_err(problem)?;
+        self.table.transact(rows.into_iter().map(Write::put).collect()).await?;
         // So that no change which follows the reply goes unnoticed.
         if webhook.is_deployment_wide() {
             tokio::time::sleep(ABSENCE_MEMORY).await;

@@ -2,12 +2,13 @@
 
 use std::collections::HashMap;
 
-use futures::{StreamExt, stream};
+use futures::{FutureExt, StreamExt, future::join_all, stream};
 use shapesync_model::{Code, Credential, Header, Problem, Result};
 use shapesync_runtime::now;
 
 use crate::message::Frame;
 use crate::postman::{Delivery, Effort};
+use crate::roster::rooms_of;
 use crate::{Message, Room, Rooms, Subscriber};
 
 const ACCESS_LOST: Code = Code::new(403, "access_lost");
@@ -47,12 +48,8 @@ impl Rooms {
     ) -> Result<Audience<'a>> {
         let mut audience =
             Audience { rooms: self, document: id, subscribers: Vec::new(), leaving: Vec::new() };
-        let keys = self.check_keys(&room).await;
-        for subscriber in room.subscribers {
-            let credential = match &subscriber.caller.credential {
-                Credential::Key { id } => keys.get(id).cloned().unwrap_or(Ok(())),
-                _ => self.keys.require_unrevoked(&subscriber.caller).await,
-            };
+        let credentials = self.check_credentials(&room).await;
+        for (subscriber, credential) in room.subscribers.into_iter().zip(credentials) {
             // A state from before a subscriber was let in cannot say that it has no access.
             let lacks_role = state.is_some_and(|(header, version)| {
                 version >= subscriber.admitted_at && header.role_of(&subscriber.caller, now()).is_err()
@@ -74,16 +71,24 @@ impl Rooms {
         Ok(audience)
     }
 
-    /// Only an API key takes a read each time, so those are made together, and once for each key.
-    async fn check_keys(&self, room: &Room) -> HashMap<String, Result<()>> {
-        let mut holders = HashMap::new();
+    /// In the room's order. Those that take a read are made together, and once for each caller.
+    async fn check_credentials(&self, room: &Room) -> Vec<Result<()>> {
+        let mut checks = HashMap::new();
+        let mut each = Vec::new();
         for Subscriber { caller, .. } in &room.subscribers {
-            if let Credential::Key { id } = &caller.credential {
-                holders.insert(id.clone(), caller.clone());
-            }
+            let key = if let Credential::Key { id } = &caller.credential { Some(id) } else { None };
+            let check = checks.entry((&caller.id, key, &caller.minted_by));
+            each.push(check.or_insert_with(|| self.keys.require_unrevoked(caller).boxed().shared()).clone());
         }
-        let check = |(id, caller)| async move { (id, self.keys.require_unrevoked(&caller).await) };
-        futures::future::join_all(holders.into_iter().map(check)).await.into_iter().collect()
+        join_all(each).await
+    }
+
+    /// Ends the subscriptions of a user who has just been locked out, and tells their peers.
+    pub async fn expel(&self, user: &str) -> Result<()> {
+        for id in rooms_of(self.documents.table(), user).await? {
+            self.audience(&id, self.whole(&id).await?, None).await?.settle().await?;
+        }
+        Ok(())
     }
 
     /// Takes a subscriber out of its room, and tells the others.

@@ -3,7 +3,7 @@
 use std::ops::RangeInclusive;
 use std::sync::Arc;
 
-use shapesync_model::{Change, Document, Result, Skipped, Timestamp};
+use shapesync_model::{Change, Document, Op, Result, Skipped, Timestamp};
 use shapesync_store::Recent;
 
 use crate::Message;
@@ -93,9 +93,14 @@ impl Answer {
     }
 }
 
-fn may_end_access(op: &shapesync_model::Op) -> bool {
-    use shapesync_model::Op;
-    matches!(op, Op::Member { role: None, .. } | Op::Link { role: None, .. } | Op::Trash)
+fn may_end_access(op: &Op) -> bool {
+    match op {
+        Op::Member { role, .. }
+        | Op::Group { role, .. }
+        | Op::Invite { role, .. }
+        | Op::Link { role, .. } => role.is_none(),
+        _ => matches!(op, Op::Erase { .. } | Op::Trash),
+    }
 }
 
 /// The changes after `since` up to `last` if there are some and they fit, and else only the newest version.
@@ -114,7 +119,7 @@ pub(crate) fn head(state: &Document) -> Result<Frame> {
 
 /// The changes in equal shares over the fewest frames. Every change on a socket passes through here.
 fn frames_of(state: &Document, recent: &Recent, since: u64, last: u64) -> Option<Vec<Frame>> {
-    let changes = recent.between(since, last)?;
+    let changes: Vec<_> = recent.between(since, last)?.iter().map(|change| state.redact(change)).collect();
     (1..=MAX_FRAMES.min(changes.len())).find_map(|count| {
         let frame = |changes: &[Arc<Change>]| {
             let previous_at = recent.time_of(changes.first()?.version - 1);

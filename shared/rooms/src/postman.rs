@@ -1,24 +1,25 @@
 //! Posts messages to connections through API Gateway, each bounded in time.
 
-use std::sync::{Arc, OnceLock};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
-use aws_sdk_apigatewaymanagement::config::{Builder, StalledStreamProtectionConfig, retry::RetryConfig};
-use aws_sdk_apigatewaymanagement::{Client, error::ProvideErrorMetadata, primitives::Blob};
-use shapesync_runtime::{Error, SdkConfig, settings};
+use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
+use shapesync_runtime::{Api, Error, Failure, Method, SdkConfig, Service, StatusCode, settings};
 
 use crate::message::Frame;
 
-const GONE: u16 = 410;
-const TIMEOUT: Duration = Duration::from_secs(1);
+const GATEWAY: Api = Api {
+    host: "execute-api",
+    signing_name: "execute-api",
+    target: "",
+    content_type: "application/octet-stream",
+    timeout: Duration::from_secs(1),
+};
 const RETRY_DELAYS: [Duration; 2] = [Duration::from_millis(30), Duration::from_millis(90)];
+/// All but what RFC 3986 leaves unreserved. A connection's id ends in `=`.
+const RESERVED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'-').remove(b'.').remove(b'_').remove(b'~');
 
 #[derive(Clone)]
-pub(crate) struct Postman {
-    config: Builder,
-    /// Built on first use, since most requests post nothing.
-    client: Arc<OnceLock<Client>>,
-}
+pub(crate) struct Postman(Service);
 
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Effort {
@@ -36,13 +37,7 @@ pub(crate) enum Delivery {
 
 impl Postman {
     pub fn from_settings(aws: &SdkConfig) -> Result<Self, Error> {
-        // The SDK would also retry the 429 of a client that has stopped reading.
-        let config = Builder::from(aws).retry_config(RetryConfig::disabled());
-        let config = config.stalled_stream_protection(StalledStreamProtectionConfig::disabled());
-        Ok(Self {
-            config: config.endpoint_url(settings::required("SOCKET_CALLBACK_URL")?),
-            client: Arc::default(),
-        })
+        Ok(Self(Service::new(aws, GATEWAY)?.at(&settings::required("SOCKET_CALLBACK_URL")?)))
     }
 
     /// In order, and no further than the first that fails.
@@ -56,43 +51,31 @@ impl Postman {
         Delivery::Sent
     }
 
-    fn client(&self) -> &Client {
-        self.client.get_or_init(|| Client::from_conf(self.config.clone().build()))
+    async fn request(&self, method: Method, connection: &str, body: &[u8]) -> Result<Delivery, Failure> {
+        let path = format!("/@connections/{}", utf8_percent_encode(connection, RESERVED));
+        match self.0.attempt(method, &path, &[], body).await {
+            Ok(_) => Ok(Delivery::Sent),
+            Err(failure) if failure.status == Some(StatusCode::GONE) => Ok(Delivery::Gone),
+            Err(failure) => Err(failure),
+        }
     }
 
     /// Closes a connection. False if it may still be open.
     pub async fn hang_up(&self, connection: &str) -> bool {
-        let request = self.client().delete_connection().connection_id(connection).send();
-        let cause = match tokio::time::timeout(TIMEOUT, request).await {
-            Ok(Ok(_)) => return true,
-            Ok(Err(error)) => match error.raw_response().map(|response| response.status().as_u16()) {
-                Some(GONE) => return true,
-                status => format!("{status:?} {}: {error}", error.code().unwrap_or_default()),
-            },
-            Err(timeout) => timeout.to_string(),
-        };
-        tracing::warn!(cause, connection, "a socket was not closed");
-        false
+        let outcome = self.request(Method::DELETE, connection, &[]).await;
+        outcome.inspect_err(|cause| tracing::warn!(%cause, connection, "a socket was not closed")).is_ok()
     }
 
     pub async fn post(&self, connection: &str, frame: &Frame, effort: Effort) -> Delivery {
-        let client = self.client();
+        let started = Instant::now();
         let mut delays = RETRY_DELAYS.into_iter().filter(|_| effort == Effort::Insist);
         loop {
-            let request =
-                client.post_to_connection().connection_id(connection).data(Blob::new(frame.bytes()));
-            let (cause, delay) = match tokio::time::timeout(TIMEOUT, request.send()).await {
-                Ok(Ok(_)) => return Delivery::Sent,
-                Ok(Err(error)) => match error.raw_response().map(|response| response.status().as_u16()) {
-                    Some(GONE) => return Delivery::Gone,
-                    status => {
-                        (format!("{status:?} {}: {error}", error.code().unwrap_or_default()), delays.next())
-                    }
-                },
-                Err(timeout) => (timeout.to_string(), None),
+            let cause = match self.request(Method::POST, connection, frame.bytes()).await {
+                Ok(delivery) => return delivery,
+                Err(cause) => cause,
             };
-            let Some(delay) = delay else {
-                tracing::warn!(cause, connection, "a socket message was not sent");
+            let Some(delay) = delays.next().filter(|_| started.elapsed() < GATEWAY.timeout) else {
+                tracing::warn!(%cause, connection, "a socket message was not sent");
                 return Delivery::Failed;
             };
             tokio::time::sleep(delay).await;

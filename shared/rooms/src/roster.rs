@@ -1,6 +1,6 @@
 //! Who is subscribed to what, in the table.
 
-use shapesync_model::{Code, Problem, Result, Timestamp};
+use shapesync_model::{Caller, Code, Problem, Result, Timestamp};
 use shapesync_runtime::now;
 use shapesync_store::{Row, Span, Table};
 
@@ -30,6 +30,10 @@ fn connection_key(connection: &str) -> String {
     format!("connection#{connection}")
 }
 
+fn online_key(user: &str) -> String {
+    format!("online#{user}")
+}
+
 impl Room {
     async fn read(table: &Table, document: &str) -> Result<Self> {
         let mut room = Self { is_whole: true, ..Self::default() };
@@ -51,8 +55,27 @@ impl Room {
     }
 }
 
-/// Deletes a user's subscriptions to a document, which hold their name, and tells nobody.
-pub async fn evict(table: &Table, document: &str, user: &str) -> Result<()> {
+/// The documents that a user may be subscribed to.
+pub(crate) async fn rooms_of(table: &Table, user: &str) -> Result<Vec<String>> {
+    documents_under(table, online_key(user)).await
+}
+
+/// Such items are left to expire, which is free.
+async fn documents_under(table: &Table, pk: String) -> Result<Vec<String>> {
+    Ok(table.all(Span::of(pk)).await?.iter().map(|row| row.sk().to_owned()).collect())
+}
+
+/// Deletes a user's subscriptions, which hold their name, and tells nobody.
+pub async fn evict(table: &Table, user: &str) -> Result<()> {
+    for document in rooms_of(table, user).await? {
+        evict_from(table, &document, user).await?;
+        table.delete(&online_key(user), &document).await?;
+    }
+    Ok(())
+}
+
+/// The same for one document. It also finds the subscriptions that format 1 stored.
+pub async fn evict_from(table: &Table, document: &str, user: &str) -> Result<()> {
     for subscriber in Room::read(table, document).await?.subscribers {
         if subscriber.caller.id == user {
             table.delete(subscriber.row.pk(), subscriber.row.sk()).await?;
@@ -96,10 +119,12 @@ impl Rooms {
     }
 
     pub(crate) async fn enrol(&self, document: &str, subscriber: &Subscriber) -> Result<()> {
-        let table = self.documents.table();
-        let back_reference =
-            Row::new(&connection_key(subscriber.connection()), document).expiring(now() + CONNECTION_LIFE);
-        futures::try_join!(table.put(subscriber.row.clone()), table.put(back_reference)).map(drop)
+        let Subscriber { caller, row, .. } = subscriber;
+        let user = Caller::is_user_id(&caller.id).then(|| online_key(&caller.id));
+        let back_references = [connection_key(subscriber.connection())].into_iter().chain(user);
+        let rows = back_references.map(|pk| Row::new(&pk, document).expiring(now() + CONNECTION_LIFE));
+        let puts: Vec<_> = rows.chain([row.clone()]).map(|row| self.documents.table().put(row)).collect();
+        futures::future::try_join_all(puts).await.map(drop)
     }
 
     /// False if someone else removed it first, or the connection has subscribed again since.
@@ -107,9 +132,8 @@ impl Rooms {
         self.documents.table().delete_unchanged(&subscriber.row, SINCE).await
     }
 
-    /// The documents that `connection` has subscribed to. These items are left to expire, which is free.
+    /// The documents that `connection` has subscribed to.
     pub(crate) async fn documents_of(&self, connection: &str) -> Result<Vec<String>> {
-        let rows = self.documents.table().all(Span::of(connection_key(connection))).await?;
-        Ok(rows.iter().map(|row| row.sk().to_owned()).collect())
+        documents_under(self.documents.table(), connection_key(connection)).await
     }
 }

@@ -1,6 +1,7 @@
 //! What every function needs from its process: settings, logs, the clock, randomness and a way to AWS.
 
 mod aws;
+mod failure;
 mod invoker;
 pub mod secret;
 mod service;
@@ -11,8 +12,10 @@ use std::time::{SystemTime, UNIX_EPOCH};
 
 pub use aws::aws_config;
 pub use aws_types::SdkConfig;
+pub use failure::Failure;
 pub use invoker::Invoker;
 pub use lambda_runtime::Error;
+pub use reqwest::{Method, StatusCode};
 pub use service::{Api, Service};
 use shapesync_model::Timestamp;
 use tracing::Level;

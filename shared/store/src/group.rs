@@ -105,6 +105,12 @@ impl Group<'_> {
         }
     }
 
+    /// Drops what has been gathered.
+    pub fn abandon(&mut self) {
+        self.gathered.clear();
+        self.draft = Document::clone(&self.state.document);
+    }
+
     fn push(&mut self, change: Change) -> Result<()> {
         self.draft.apply(&change)?;
         self.gathered.push(change);
@@ -141,7 +147,7 @@ impl Group<'_> {
         if let Some(parts) = parts.filter(|_| !has_landed) {
             parts.discard(table, id).await;
         }
-        self.draft = Document::clone(&self.state.document);
+        self.abandon();
         Ok(has_landed)
     }
 }

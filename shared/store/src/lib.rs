@@ -1,5 +1,6 @@
 //! Documents in DynamoDB: the log, the warm cache, snapshots, each user's list and the trash.
 
+mod attribute;
 mod bulk;
 mod cache;
 mod commit;
@@ -24,6 +25,7 @@ mod state;
 mod table;
 mod transaction;
 mod trash;
+mod write;
 mod writer;
 
 pub use commit::{Committed, Outcome};
@@ -35,8 +37,9 @@ pub use limit::HistoryLimit;
 pub use listing::{Listed, Migration, Pass, Position, Quota, Shelves, Usage};
 pub use log::document_version_of;
 pub use recent::Recent;
-pub use row::{FORMAT, Item, Row};
+pub use row::{FORMAT, Row};
 pub use span::{Page, Span};
-pub use table::{Table, problem};
-pub use transaction::{Failed, Write};
+pub use table::Table;
+pub use transaction::Failed;
 pub use trash::Purge;
+pub use write::Write;

@@ -1,17 +1,13 @@
 //! One item of the table.
 
-use std::collections::HashMap;
-
-use aws_sdk_dynamodb::primitives::Blob;
-use aws_sdk_dynamodb::types::AttributeValue;
 use serde::{Serialize, de::DeserializeOwned};
 use shapesync_model::{Problem, Result, Timestamp};
+
+use crate::attribute::{Attribute, Item};
 
 /// The storage format, which every item names in its attribute `f`. Each earlier one is still read.
 pub const FORMAT: u64 = 2;
 pub(crate) const WRITE_UNIT_BYTES: usize = 1024;
-
-pub type Item = HashMap<String, AttributeValue>;
 
 #[derive(Clone, Debug)]
 pub struct Row(Item);
@@ -21,14 +17,14 @@ impl Row {
         Self(Self::key(pk, sk)).with_number("f", FORMAT)
     }
 
-    pub fn key(pk: &str, sk: &str) -> Item {
+    pub(crate) fn key(pk: &str, sk: &str) -> Item {
         [("pk", pk), ("sk", sk)]
-            .map(|(name, text)| (name.to_owned(), AttributeValue::S(text.to_owned())))
+            .map(|(name, text)| (name.to_owned(), Attribute::Text(text.to_owned())))
             .into()
     }
 
     /// Refuses what a later release wrote, rather than misread it.
-    pub fn from_item(item: Item) -> Result<Self> {
+    pub(crate) fn from_item(item: Item) -> Result<Self> {
         let row = Self(item);
         match row.number("f")? {
             1..=FORMAT => Ok(row),
@@ -39,25 +35,25 @@ impl Row {
         }
     }
 
-    pub fn into_item(self) -> Item {
+    pub(crate) fn into_item(self) -> Item {
         self.0
     }
 
-    fn with(mut self, name: &str, value: AttributeValue) -> Self {
+    fn with(mut self, name: &str, value: Attribute) -> Self {
         self.0.insert(name.to_owned(), value);
         self
     }
 
     pub fn with_text(self, name: &str, text: impl Into<String>) -> Self {
-        self.with(name, AttributeValue::S(text.into()))
+        self.with(name, Attribute::Text(text.into()))
     }
 
     pub fn with_number(self, name: &str, number: u64) -> Self {
-        self.with(name, AttributeValue::N(number.to_string()))
+        self.with(name, Attribute::Number(number.to_string()))
     }
 
     pub fn with_bytes(self, name: &str, bytes: &[u8]) -> Self {
-        self.with(name, AttributeValue::B(Blob::new(bytes)))
+        self.with(name, Attribute::Bytes(bytes.to_vec()))
     }
 
     pub fn with_json(self, name: &str, value: &impl Serialize) -> Result<Self> {
@@ -82,16 +78,16 @@ impl Row {
     /// About what it costs to write or to delete.
     pub(crate) fn units(&self) -> u64 {
         const NUMBER_BYTES: usize = 8;
-        let size = |value: &AttributeValue| match value {
-            AttributeValue::S(text) => text.len(),
-            AttributeValue::B(bytes) => bytes.as_ref().len(),
-            _ => NUMBER_BYTES,
+        let size = |value: &Attribute| match value {
+            Attribute::Text(text) => text.len(),
+            Attribute::Bytes(bytes) => bytes.len(),
+            Attribute::Number(_) => NUMBER_BYTES,
         };
         let bytes: usize = self.0.iter().map(|(name, value)| name.len() + size(value)).sum();
         bytes.div_ceil(WRITE_UNIT_BYTES) as u64
     }
 
-    pub(crate) fn value(&self, name: &str) -> Result<AttributeValue> {
+    pub(crate) fn value(&self, name: &str) -> Result<Attribute> {
         self.read(name, |value| Some(value.clone()))
     }
 
@@ -108,27 +104,27 @@ impl Row {
     }
 
     pub fn text(&self, name: &str) -> Result<&str> {
-        self.read(name, |value| value.as_s().ok().map(String::as_str))
+        self.read(name, Attribute::text)
     }
 
     pub fn number(&self, name: &str) -> Result<u64> {
-        self.read(name, |value| value.as_n().ok()?.parse().ok())
+        self.read(name, Attribute::number)
     }
 
     pub fn bytes(&self, name: &str) -> Result<&[u8]> {
-        self.read(name, |value| value.as_b().ok().map(Blob::as_ref))
+        self.read(name, Attribute::bytes)
     }
 
     pub fn json<T: DeserializeOwned>(&self, name: &str) -> Result<T> {
-        self.read(name, |value| serde_json::from_str(value.as_s().ok()?).ok())
+        self.read(name, |value| serde_json::from_str(value.text()?).ok())
     }
 
-    fn read<'a, T>(&'a self, name: &str, convert: impl FnOnce(&'a AttributeValue) -> Option<T>) -> Result<T> {
+    fn read<'a, T>(&'a self, name: &str, convert: impl FnOnce(&'a Attribute) -> Option<T>) -> Result<T> {
         self.0.get(name).and_then(convert).ok_or_else(|| self.damaged(name))
     }
 
     pub(crate) fn damaged(&self, part: &str) -> Problem {
-        let key = ["pk", "sk"].map(|name| self.0.get(name).and_then(|value| value.as_s().ok()));
+        let key = ["pk", "sk"].map(|name| self.0.get(name).and_then(Attribute::text));
         Problem::internal(format!("the item {key:?} has no readable {part}"))
     }
 }

@@ -3,27 +3,30 @@
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use aws_sdk_dynamodb::Client;
-use aws_sdk_dynamodb::config::{Builder, StalledStreamProtectionConfig};
-use aws_sdk_dynamodb::error::{DisplayErrorContext, ProvideErrorMetadata, SdkError};
-use aws_sdk_dynamodb::operation::put_item::PutItemError;
-use aws_sdk_dynamodb::types::AttributeValue::{N, S};
-use aws_sdk_dynamodb::types::ReturnValuesOnConditionCheckFailure::AllOld;
+use serde::{Deserialize, Serialize};
+use serde_json::{Value, json};
 use shapesync_model::{Problem, Result, Timestamp};
-use shapesync_runtime::{Error, SdkConfig, settings};
+use shapesync_runtime::{Api, Error, Failure, SdkConfig, Service, settings};
 
+use crate::attribute::Item;
 use crate::round_trip::RoundTrip;
-use crate::{Page, Row, Span};
+use crate::{Page, Row, Span, Write};
 
 /// How many requests one task has in flight.
 pub(crate) const CONCURRENCY: usize = 8;
-/// A request that hangs is tried again well within API Gateway's 29 seconds.
-const ATTEMPT_TIMEOUT: Duration = Duration::from_secs(8);
+const DYNAMODB: Api = Api {
+    host: "dynamodb",
+    signing_name: "dynamodb",
+    target: "DynamoDB_20120810",
+    content_type: "application/x-amz-json-1.0",
+    // A request that hangs is tried again well within API Gateway's 29 seconds.
+    timeout: Duration::from_secs(8),
+};
 const CONDITION_FAILED: &str = "ConditionalCheckFailedException";
 
 #[derive(Clone)]
 pub struct Table {
-    client: Client,
+    pub(crate) service: Arc<Service>,
     name: String,
     pub(crate) round_trip: Arc<RoundTrip>,
 }
@@ -35,36 +38,66 @@ pub(crate) enum Claim {
     Lost(Option<Row>),
 }
 
+/// An item's `pk` and `sk`.
+pub(crate) type Key = (String, String);
+
+#[derive(Serialize)]
+#[serde(rename_all = "PascalCase")]
+pub(crate) struct Request<'a, T> {
+    table_name: &'a str,
+    #[serde(flatten)]
+    input: &'a T,
+}
+
+/// What we read of any reply.
+#[derive(Deserialize)]
+#[serde(rename_all = "PascalCase")]
+struct Reply {
+    item: Option<Item>,
+    attributes: Option<Item>,
+    #[serde(default)]
+    items: Vec<Item>,
+    last_evaluated_key: Option<Item>,
+}
+
 impl Table {
     pub fn from_settings(aws: &SdkConfig) -> Result<Self, Error> {
-        let timeouts = aws.timeout_config().map(|timeouts| timeouts.to_builder()).unwrap_or_default();
-        let timeouts = timeouts.operation_attempt_timeout(ATTEMPT_TIMEOUT).build();
-        // That timeout also catches a stalled call, so watching each one's bytes would be wasted work.
-        let config = Builder::from(aws).stalled_stream_protection(StalledStreamProtectionConfig::disabled());
-        let config = config.timeout_config(timeouts).build();
-        Ok(Self {
-            client: Client::from_conf(config),
-            name: settings::required("TABLE_NAME")?,
-            round_trip: Arc::default(),
-        })
+        let service = Arc::new(Service::new(aws, DYNAMODB)?);
+        Ok(Self { service, name: settings::required("TABLE_NAME")?, round_trip: Arc::default() })
     }
 
-    pub fn client(&self) -> &Client {
-        &self.client
+    pub(crate) fn request<'a, T>(&'a self, input: &'a T) -> Request<'a, T> {
+        Request { table_name: &self.name, input }
     }
 
-    pub fn name(&self) -> &str {
-        &self.name
+    async fn read(&self, operation: &str, mut input: Value) -> Result<Reply> {
+        if let Some(members) = input.as_object_mut() {
+            members.retain(|_, value| !value.is_null());
+        }
+        self.service.try_call(operation, &self.request(&input)).await.map_err(problem)
+    }
+
+    /// The inner error is the item that failed the condition, if the write asked for it.
+    async fn write(&self, write: Write) -> Result<Result<Reply, Option<Item>>> {
+        match self.service.try_call(&format!("{}Item", write.action()), &self.request(&write)).await {
+            Ok(reply) => Ok(Ok(reply)),
+            Err(failure) if failure.kind == CONDITION_FAILED => Ok(Err(obstacle(&failure))),
+            Err(failure) => Err(problem(failure)),
+        }
+    }
+
+    /// Whether the write's condition held.
+    async fn met(&self, write: Write) -> Result<bool> {
+        Ok(self.write(write).await?.is_ok())
     }
 
     pub async fn get(&self, pk: &str, sk: &str) -> Result<Option<Row>> {
-        let request = self.client.get_item().table_name(&self.name).set_key(Some(Row::key(pk, sk)));
-        request.consistent_read(true).send().await.map_err(problem)?.item.map(Row::from_item).transpose()
+        let reply = self.read("GetItem", json!({"Key": Row::key(pk, sk), "ConsistentRead": true})).await?;
+        reply.item.map(Row::from_item).transpose()
     }
 
     pub async fn put(&self, row: Row) -> Result<()> {
-        let request = self.client.put_item().table_name(&self.name).set_item(Some(row.into_item()));
-        request.send().await.map(drop).map_err(problem)
+        self.write(Write::put(row)).await.map(drop)
     }
 
     /// False if the key is taken, which may be by an earlier try of this same request.
@@ -73,24 +106,21 @@ impl Table {
     }
 
     pub(crate) async fn claim(&self, row: Row) -> Result<Claim> {
-        let request = self.client.put_item().table_name(&self.name).set_item(Some(row.into_item()));
-        let request = request.condition_expression("attribute_not_exists(pk)");
-        let Err(error) = request.return_values_on_condition_check_failure(AllOld).send().await else {
-            return Ok(Claim::Won);
-        };
-        match error.as_service_error() {
-            Some(PutItemError::ConditionalCheckFailedException(failure)) => {
-                failure.item.clone().map(Row::from_item).transpose().map(Claim::Lost)
-            }
-            _ => Err(problem(error)),
+        match self.write(Write::put(row).only_if("attribute_not_exists(pk)").returning_obstacle()).await? {
+            Ok(_) => Ok(Claim::Won),
+            Err(holder) => holder.map(Row::from_item).transpose().map(Claim::Lost),
         }
     }
 
     /// Puts `row` in place of `old`, unless that one's `attribute` has changed since it was read.
     pub(crate) async fn put_over(&self, row: Row, old: &Row, attribute: &str) -> Result<bool> {
-        let request = self.client.put_item().table_name(&self.name).set_item(Some(row.into_item()));
-        let request = request.condition_expression("#a = :v").expression_attribute_names("#a", attribute);
-        met(request.expression_attribute_values(":v", old.value(attribute)?).send().await)
+        self.met(Write::put(row).only_if_equal(attribute, old.value(attribute)?)).await
+    }
+
+    /// The item as it is after an update, or `None` if the condition did not hold.
+    pub async fn update(&self, write: Write) -> Result<Option<Row>> {
+        let reply = self.write(write.returning_result()).await?;
+        reply.ok().and_then(|reply| reply.attributes).map(Row::from_item).transpose()
     }
 
     /// Sets some numbers of an item and adds to others. False if the item `must_exist`, and does not.
@@ -101,55 +131,48 @@ impl Table {
         add: &[(&str, u64)],
         must_exist: bool,
     ) -> Result<bool> {
-        let mut request = self.client.update_item().table_name(&self.name).set_key(Some(Row::key(pk, sk)));
         let set = [set, &[("f", crate::FORMAT)]].concat();
-        for (name, number) in set.iter().chain(add) {
-            request = request
-                .expression_attribute_names(format!("#{name}"), *name)
-                .expression_attribute_values(format!(":{name}"), N(number.to_string()));
-        }
         let sets = set.iter().map(|(name, _)| format!("#{name} = :{name}"));
         let additions = add.iter().map(|(name, _)| format!("#{name} = #{name} + :{name}"));
         let expression = format!("SET {}", sets.chain(additions).collect::<Vec<_>>().join(", "));
-        let condition = must_exist.then(|| "attribute_exists(pk)".to_owned());
-        met(request.update_expression(expression).set_condition_expression(condition).send().await)
+        let mut write = Write::update(Row::new(pk, sk), &expression);
+        for (name, number) in set.iter().chain(add) {
+            write = write.with_name(&format!("#{name}"), name).with_number(&format!(":{name}"), *number);
+        }
+        self.met(if must_exist { write.only_if("attribute_exists(pk)") } else { write }).await
     }
 
     pub async fn delete(&self, pk: &str, sk: &str) -> Result<()> {
-        let request = self.client.delete_item().table_name(&self.name).set_key(Some(Row::key(pk, sk)));
-        request.send().await.map(drop).map_err(problem)
+        self.write(Write::delete(Row::new(pk, sk))).await.map(drop)
     }
 
     /// Deletes `row`, unless its `attribute` has changed since it was read.
     pub async fn delete_unchanged(&self, row: &Row, attribute: &str) -> Result<bool> {
-        let request =
-            self.client.delete_item().table_name(&self.name).set_key(Some(Row::key(row.pk(), row.sk())));
-        let request = request.condition_expression("#a = :v").expression_attribute_names("#a", attribute);
-        met(request.expression_attribute_values(":v", row.value(attribute)?).send().await)
+        let deletion = Write::delete(Row::new(row.pk(), row.sk()));
+        self.met(deletion.only_if_equal(attribute, row.value(attribute)?)).await
     }
 
     pub async fn page(&self, span: Span) -> Result<Page> {
-        let request = self.client.query().table_name(&self.name).consistent_read(true);
-        let request = match span.bounds.clone() {
-            None => request.key_condition_expression("pk = :pk"),
-            Some((first, last)) => request
-                .key_condition_expression("pk = :pk AND sk BETWEEN :first AND :last")
-                .expression_attribute_values(":first", S(first))
-                .expression_attribute_values(":last", S(last)),
+        let (condition, values) = match &span.bounds {
+            None => ("pk = :pk", json!({":pk": {"S": span.pk}})),
+            Some((first, last)) => (
+                "pk = :pk AND sk BETWEEN :first AND :last",
+                json!({":pk": {"S": span.pk}, ":first": {"S": first}, ":last": {"S": last}}),
+            ),
         };
+        let query = json!({
+            "KeyConditionExpression": condition,
+            "ExpressionAttributeValues": values,
+            "ExclusiveStartKey": span.after.as_ref().map(|sk| Row::key(&span.pk, sk)),
+            "ScanIndexForward": !span.descending,
+            "Limit": span.limit,
+            "ConsistentRead": true,
+        });
         let sent = Instant::now();
-        let output = request
-            .expression_attribute_values(":pk", S(span.pk.clone()))
-            .set_exclusive_start_key(span.after.as_ref().map(|sk| Row::key(&span.pk, sk)))
-            .scan_index_forward(!span.descending)
-            .set_limit(span.limit)
-            .send()
-            .await
-            .map_err(problem)?;
+        let reply = self.read("Query", query).await?;
         self.round_trip.note(sent.elapsed());
-        let last = output.last_evaluated_key.and_then(|key| key.get("sk")?.as_s().ok().cloned());
-        let rows = output.items.unwrap_or_default().into_iter().map(Row::from_item).collect::<Result<_>>()?;
-        Ok(Page { rows, rest: last.map(|sk| span.after(Some(sk))) })
+        let (rows, last) = reply.into_page()?;
+        Ok(Page { rows, rest: last.map(|(_, sk)| span.after(Some(sk))) })
     }
 
     pub async fn first(&self, span: Span) -> Result<Option<Row>> {
@@ -166,43 +189,69 @@ impl Table {
         Ok(rows)
     }
 
-    /// The keys, as `(pk, sk)`, of what is due on `agenda`. The index lags, so read each item again.
+    /// The keys of what is due on `agenda`. The index lags, so read each item again.
     pub async fn due(&self, agenda: &str, now: Timestamp) -> Result<Vec<(String, String)>> {
-        let request = self.client.query().table_name(&self.name).index_name("agenda");
-        let pages = request
-            .key_condition_expression("agenda = :agenda AND dueAt <= :now")
-            .expression_attribute_values(":agenda", S(agenda.to_owned()))
-            .expression_attribute_values(":now", N(now.millis().to_string()))
-            .into_paginator();
-        let items = pages.items().send().try_collect().await.map_err(problem)?;
-        let text = |item: &crate::Item, name: &str| item.get(name)?.as_s().ok().cloned();
-        Ok(items.iter().filter_map(|item| text(item, "pk").zip(text(item, "sk"))).collect())
+        let (mut keys, mut after) = (Vec::new(), None);
+        loop {
+            let query = json!({
+                "IndexName": "agenda",
+                "KeyConditionExpression": "agenda = :agenda AND dueAt <= :now",
+                "ExpressionAttributeValues": {":agenda": {"S": agenda}, ":now": {"N": now.millis().to_string()}},
+                "ExclusiveStartKey": after,
+            });
+            let reply = self.read("Query", query).await?;
+            keys.extend(reply.items.iter().filter_map(key_of));
+            after = reply.last_evaluated_key;
+            if after.is_none() {
+                return Ok(keys);
+            }
+        }
+    }
+
+    /// One page of the items that pass `filter`, and the key to go on after. `texts` fills its placeholders.
+    pub(crate) async fn scan(
+        &self,
+        filter: &str,
+        texts: &[(&str, &str)],
+        after: Option<&Key>,
+    ) -> Result<(Vec<Row>, Option<Key>)> {
+        let values: Value =
+            texts.iter().map(|(placeholder, text)| (*placeholder, json!({"S": text}))).collect();
+        let scan = json!({
+            "FilterExpression": filter,
+            "ExpressionAttributeValues": values,
+            "ExclusiveStartKey": after.map(|(pk, sk)| Row::key(pk, sk)),
+            "ConsistentRead": true,
+        });
+        self.read("Scan", scan).await?.into_page()
     }
 }
 
-/// Whether a write's condition held.
-fn met<T, E: std::error::Error + ProvideErrorMetadata + 'static>(
-    outcome: Result<T, SdkError<E>>,
-) -> Result<bool> {
-    match outcome {
-        Ok(_) => Ok(true),
-        Err(error) if error.code() == Some(CONDITION_FAILED) => Ok(false),
-        Err(error) => Err(problem(error)),
+impl Reply {
+    fn into_page(self) -> Result<(Vec<Row>, Option<Key>)> {
+        let rows = self.items.into_iter().map(Row::from_item).collect::<Result<_>>()?;
+        Ok((rows, self.last_evaluated_key.as_ref().and_then(key_of)))
     }
+}
+
+fn key_of(item: &Item) -> Option<Key> {
+    let text = |name: &str| item.get(name)?.text().map(str::to_owned);
+    text("pk").zip(text("sk"))
+}
+
+/// The item that a write's condition failed on.
+fn obstacle(failure: &Failure) -> Option<Item> {
+    Item::deserialize(&failure.body["Item"]).ok()
 }
 
 /// What one of DynamoDB's errors means to a caller.
-pub fn problem<E: std::error::Error + ProvideErrorMetadata + 'static>(error: SdkError<E>) -> Problem {
+pub(crate) fn problem(failure: Failure) -> Problem {
     const LASTING: [&str; 3] = ["ValidationException", "AccessDeniedException", "ResourceNotFoundException"];
-    // The full text of an error with a response holds that response, which may be a drawing.
-    let cause = match (error.raw_response(), error.code().unwrap_or_default()) {
-        (Some(response), code) => {
-            format!("DynamoDB answered {} {code}: {}", response.status(), error.message().unwrap_or_default())
-        }
-        (None, _) => DisplayErrorContext(&error).to_string(),
-    };
-    match error.code() {
-        Some(code) if LASTING.contains(&code) => Problem::internal(cause),
-        _ => Problem::unavailable(cause),
+    let message = ["message", "Message"].iter().find_map(|name| failure.body[name].as_str());
+    let cause = format!("{failure}: {}", message.unwrap_or_default());
+    if LASTING.contains(&failure.kind.as_str()) || (failure.status.is_none() && !failure.may_pass) {
+        Problem::internal(cause)
+    } else {
+        Problem::unavailable(cause)
     }
 }

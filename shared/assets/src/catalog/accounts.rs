@@ -1,10 +1,9 @@
 //! Each account's assets, and the bytes that they take.
 
 use shapesync_model::{Problem, Result};
-use shapesync_store::{FORMAT, Row, Span};
+use shapesync_store::{FORMAT, Row, Span, Write};
 
 use super::Catalog;
-use super::transaction::Write;
 use crate::codes;
 use crate::owner::SERVICE_ACCOUNT;
 use crate::record::Record;
@@ -61,7 +60,7 @@ impl Catalog {
             Some(bytes) => update_usage(account, ", quotaBytes = :quota").with_number(":quota", bytes),
             None => update_usage(account, " REMOVE quotaBytes"),
         };
-        self.transact(vec![write]).await.map(drop)
+        self.table.transact(vec![write]).await.map(drop)
     }
 }
 

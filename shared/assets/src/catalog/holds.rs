@@ -2,9 +2,8 @@
 //! condition, so of two that race, one fails.
 
 use shapesync_model::Result;
-use shapesync_store::{Row, Span};
+use shapesync_store::{Failed, Row, Span, Write};
 
-use super::transaction::{Failed, Write};
 use super::{Catalog, asset_key, update_record};
 use crate::record::{Record, Stage};
 
@@ -24,14 +23,14 @@ impl Catalog {
                 .only_if("attribute_exists(pk) AND stage <> :removed")
                 .with_text(":removed", Stage::Removed(None).name());
         let hold = Write::put(hold_row(id, document)).only_if("attribute_not_exists(pk)");
-        let failed = self.transact(vec![count, hold, Write::put(list_row(id, document))]).await?;
+        let failed = self.table.transact(vec![count, hold, Write::put(list_row(id, document))]).await?;
         Ok(!matches!(failed, Some(Failed::First)))
     }
 
     /// Lets a purge remove the asset.
     pub async fn tie(&self, id: &str) -> Result<()> {
         let tie = update_record(id, "SET tied = :one").with_number(":one", 1).only_if("attribute_exists(pk)");
-        self.transact(vec![tie]).await.map(drop)
+        self.table.transact(vec![tie]).await.map(drop)
     }
 
     /// Does nothing if the document has no hold on the asset.
@@ -39,7 +38,7 @@ impl Catalog {
         let count =
             update_record(id, "ADD uses :less").with_number(":less", -1).only_if("attribute_exists(pk)");
         let hold = Write::delete(hold_row(id, document)).only_if("attribute_exists(pk)");
-        self.transact(vec![count, hold]).await.map(drop)
+        self.table.transact(vec![count, hold]).await.map(drop)
     }
 
     /// The assets that a document holds, or that were uploaded for it.

@@ -17,17 +17,15 @@ mod accounts;
 mod events;
 mod holds;
 mod remains;
-mod transaction;
 mod variants;
 
 use shapesync_model::{Asset, Code, Problem, Result, Timestamp};
-use shapesync_store::{FORMAT, Row, Table};
+use shapesync_store::{FORMAT, Failed, Row, Table, Write};
 
 use crate::record::{Record, Refusal, Stage, parse_id};
 use accounts::{Account, Tally};
 pub use events::{AssetEvent, AssetEventKind, events_of};
 pub(crate) use remains::Backup;
-use transaction::{Failed, Write};
 pub(crate) use variants::Attempt;
 
 const AGENDA: &str = "uploads";
@@ -77,7 +75,7 @@ impl Catalog {
             Write::put(accounts::list_row(record)),
         ];
         writes.extend(owner.document.as_ref().map(|document| Write::put(holds::list_row(id, document))));
-        match self.transact(writes).await? {
+        match self.table.transact(writes).await? {
             None => Ok(()),
             Some(Failed::First) => Err(Problem::new(Code::ID_TAKEN, "a file has this id, or lately had it")),
             Some(Failed::Later) => Err(account.over_quota(record.charge())),
@@ -97,11 +95,11 @@ impl Catalog {
         let further_bytes = ready.charge().saturating_sub(pending.charge());
         if further_bytes == 0 {
             writes.extend(settle(pending, ready, 0));
-            return Ok(self.transact(writes).await?.is_none());
+            return Ok(self.table.transact(writes).await?.is_none());
         }
         let account = self.account(&ready.owner.account).await?;
         writes.push(account.charge(further_bytes)?);
-        match self.transact(writes).await? {
+        match self.table.transact(writes).await? {
             Some(Failed::Later) => Err(account.over_quota(further_bytes)),
             failed => Ok(failed.is_none()),
         }
@@ -144,13 +142,13 @@ impl Catalog {
         if was_ready {
             writes.push(Write::put(events::row(AssetEventKind::Deleted, record, asset, now)?));
         }
-        Ok(self.transact(writes).await?.is_none().then_some(removed))
+        Ok(self.table.transact(writes).await?.is_none().then_some(removed))
     }
 
     /// Changes a record within its stage, and plans the next visit. Says false if it has changed meanwhile.
     pub async fn revise(&self, from: &Record, to: &Record, now: Timestamp) -> Result<bool> {
         let writes = [advance(from, to, now)?].into_iter().chain(settle(from, to, 0)).collect();
-        Ok(self.transact(writes).await?.is_none())
+        Ok(self.table.transact(writes).await?.is_none())
     }
 
     /// The ids that may be due for the janitor's visit. The index lags, so ask [`Self::get_if_due`].
@@ -170,7 +168,7 @@ impl Catalog {
 
     /// Ends the janitor's visits, unless the asset has moved on to a stage that needs one.
     pub async fn unschedule(&self, record: &Record) -> Result<()> {
-        self.transact(vec![update_unchanged(record, "REMOVE agenda, dueAt")]).await.map(drop)
+        self.table.transact(vec![update_unchanged(record, "REMOVE agenda, dueAt")]).await.map(drop)
     }
 
     /// Deletes what is left of a removed asset; its record last, so that a run that dies is repeated.

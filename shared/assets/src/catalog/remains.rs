@@ -4,10 +4,9 @@
 use std::time::Duration;
 
 use shapesync_model::{Result, Timestamp};
-use shapesync_store::{Row, Span};
+use shapesync_store::{Row, Span, Write};
 
 use super::accounts::{Tally, account_key, add};
-use super::transaction::Write;
 use super::{AssetEventKind, Catalog, RECORD, asset_key, events};
 use crate::record::Record;
 
@@ -60,7 +59,7 @@ impl Catalog {
     pub async fn forget_backup(&self, backup: &Backup) -> Result<()> {
         let deletion = Write::delete(backup.row(Timestamp::EPOCH)).only_if("attribute_exists(pk)");
         let refund = Tally { backups: -i128::from(backup.bytes), ..Tally::default() };
-        self.transact(vec![deletion, add(&backup.account, refund)]).await.map(drop)
+        self.table.transact(vec![deletion, add(&backup.account, refund)]).await.map(drop)
     }
 
     pub async fn removed_ids_of(&self, account: &str) -> Result<Vec<String>> {

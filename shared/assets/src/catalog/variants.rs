@@ -4,10 +4,9 @@ use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 use shapesync_model::{Result, Timestamp};
-use shapesync_store::{Row, Span};
+use shapesync_store::{Row, Span, Write};
 
 use super::accounts::{Tally, add};
-use super::transaction::Write;
 use super::{Catalog, asset_key};
 use crate::record::Record;
 
@@ -51,7 +50,7 @@ impl Catalog {
             add(account, Tally { variants: bytes.into(), ..Tally::default() }),
             Write::delete(attempt_row(id, label)),
         ];
-        self.transact(writes).await.map(drop)
+        self.table.transact(writes).await.map(drop)
     }
 
     pub async fn drop_variants(&self, record: &Record) -> Result<()> {
@@ -61,7 +60,7 @@ impl Catalog {
             } else if row.sk().starts_with(VARIANT_PREFIX) {
                 let refund = Tally { variants: -i128::from(row.number("bytes")?), ..Tally::default() };
                 let deletion = Write::delete(row).only_if("attribute_exists(pk)");
-                self.transact(vec![deletion, add(&record.owner.account, refund)]).await?;
+                self.table.transact(vec![deletion, add(&record.owner.account, refund)]).await?;
             }
         }
         Ok(())

@@ -2,11 +2,10 @@
 
 use std::time::Duration;
 
-use aws_sdk_dynamodb::types::AttributeValue::S;
 use shapesync_model::{Result, Timestamp};
 use shapesync_runtime::now;
 
-use crate::{Documents, Row, Span, log, problem};
+use crate::{Documents, Row, Span, log};
 
 const PARTITION: &str = "catalog#migration";
 const PROGRESS: &str = "progress";
@@ -14,6 +13,8 @@ const PROGRESS: &str = "progress";
 const DONE: &str = "done";
 /// A scan that has not finished a page in this long has probably died.
 const STALLED_AFTER: Duration = Duration::from_secs(60);
+const WANTED: &str =
+    "(begins_with(pk, :log) AND sk = :first) OR begins_with(pk, :asset) OR begins_with(pk, :events)";
 
 #[derive(PartialEq)]
 pub enum Migration {
@@ -41,26 +42,14 @@ impl Documents {
         let progress = self.table.get(PARTITION, PROGRESS).await?;
         let mut after: Option<(String, String)> =
             progress.map(|row| row.json("after")).transpose()?.flatten();
+        let (log, first) = (log::key(""), log::sort_key(1));
+        let texts = [(":log", &*log), (":first", &*first), (":asset", "asset#"), (":events", "assetlog#")];
         while self.migration().await? != Migration::Done {
             let progress = Row::new(PARTITION, PROGRESS).with_number("at", now().millis());
             self.table.put(progress.with_json("after", &after)?).await?;
-            let request = self.table.client().scan().table_name(self.table.name()).consistent_read(true);
-            let page = request
-                .filter_expression(
-                    "(begins_with(pk, :log) AND sk = :first) OR begins_with(pk, :asset) OR begins_with(pk, :events)",
-                )
-                .expression_attribute_values(":log", S(log::key("")))
-                .expression_attribute_values(":first", S(log::sort_key(1)))
-                .expression_attribute_values(":asset", S("asset#".to_owned()))
-                .expression_attribute_values(":events", S("assetlog#".to_owned()))
-                .set_exclusive_start_key(after.as_ref().map(|(pk, sk)| Row::key(pk, sk)))
-                .send()
-                .await
-                .map_err(problem)?;
-            visit(page.items.unwrap_or_default().into_iter().map(Row::from_item).collect::<Result<_>>()?)
-                .await?;
-            let text = |name: &str| page.last_evaluated_key.as_ref()?.get(name)?.as_s().ok().cloned();
-            after = text("pk").zip(text("sk"));
+            let (rows, last) = self.table.scan(WANTED, &texts, after.as_ref()).await?;
+            visit(rows).await?;
+            after = last;
             if after.is_none() {
                 self.table.put(Row::new(PARTITION, DONE)).await?;
                 self.table.delete(PARTITION, PROGRESS).await?;
