@@ -6,7 +6,9 @@ import { seeded } from '../support/random.js';
 import { listed, setUpService, trashAndPurge } from './support.js';
 
 const QUOTA = 1_000_000;
-const { stack, service } = await setUpService({ params: { MaxDocumentsPerUser: 5, HistoryQuotaBytes: QUOTA } });
+const { stack, service } = await setUpService({
+  params: { MaxDocumentsPerUser: 5, HistoryQuotaBytes: QUOTA },
+});
 const random = seeded(1);
 /** A shape that is stored as about 100 KB. */
 const heavy = () => circle({ meta: { noise: random.bytes(100_000).toString('base64') } });

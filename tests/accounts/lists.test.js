@@ -10,7 +10,12 @@ const [ada, bob] = [await service.mint('ada'), await service.mint('bob')];
 test('a service key pages through every document, and filters by user or group', async () => {
   const made = [];
   for (const number of range(10, 21)) {
-    made.push(await newDocument(number % 2 ? ada : bob, { id: `d${number}`, groups: number > 18 ? { 'R&D / Köln': 'viewer' } : {} }));
+    made.push(
+      await newDocument(number % 2 ? ada : bob, {
+        id: `d${number}`,
+        groups: number > 18 ? { 'R&D / Köln': 'viewer' } : {},
+      }),
+    );
   }
   bodyOf(await bob.delete(made[0].path));
   await trashAndPurge(ada, made[1]);
@@ -23,12 +28,16 @@ test('a service key pages through every document, and filters by user or group',
   assert.deepEqual(await listed(service, { group: 'R&D / Köln', user: bob.id }), ['d20']);
   assertProblem(await service.get('/v1/documents?user=ada'), 422, { detail: /subject/ });
   assertProblem(await service.get('/v1/documents?cursor=nonsense'), 422);
-  for (const query of [`user=${bob.id}`, 'group=acme']) assertProblem(await ada.get(`/v1/documents?${query}`), 403);
+  for (const query of [`user=${bob.id}`, 'group=acme'])
+    assertProblem(await ada.get(`/v1/documents?${query}`), 403);
 });
 
 test('the table is scanned only once', async () => {
   await listed(service);
-  const scans = async () => Object.values((await stack.usage()).functions).map(({ calls }) => calls.Scan ?? 0).reduce((a, b) => a + b);
+  const scans = async () =>
+    Object.values((await stack.usage()).functions)
+      .map(({ calls }) => calls.Scan ?? 0)
+      .reduce((a, b) => a + b);
   const before = await scans();
   await stack.dropInstances();
   await listed(service);

@@ -37,7 +37,13 @@ test('an owner or a service key purges a document from the trash at once', async
 test('a function that has a purged document cached cannot add to it', async () => {
   const document = await newDocument(ada);
   const socket = await subscribe(stack, document, ada.token);
-  const send = (mutationId) => socket.say('change', { ops: [create(`Late${mutationId}`)], clientId: 'tab', mutationId, token: ada.token });
+  const send = (mutationId) =>
+    socket.say('change', {
+      ops: [create(`Late${mutationId}`)],
+      clientId: 'tab',
+      mutationId,
+      token: ada.token,
+    });
   send(1);
   await socket.change(2);
   await trashAndPurge(ada, document);
@@ -50,7 +56,8 @@ test('a function that has a purged document cached cannot add to it', async () =
 test("the hourly run finishes a purge that was never started, within a partition's write limit", async () => {
   const document = await newDocument(ada);
   const random = seeded(2);
-  const noisy = (id, bytes) => create(id, circle({ meta: { noise: random.bytes(bytes).toString('base64') } }));
+  const noisy = (id, bytes) =>
+    create(id, circle({ meta: { noise: random.bytes(bytes).toString('base64') } }));
   await document.change(range(1, 15).map((id) => noisy(`large${id}`, 180_000)));
   for (const id of range(1, 120)) await document.change([noisy(`${id}`, 14_000)]);
   await stack.faults({ dropAsyncInvoke: true });

@@ -15,7 +15,11 @@ test('a subject is always the same user, and never a user of an issuer', async (
   const { token, user, expiresAt } = minted.body;
   assert.ok(Math.abs(Date.parse(expiresAt) - Date.now() - 3_600_000) < 60_000);
   assert.equal(decodeJwt(token).exp * 1000, Date.parse(expiresAt));
-  assert.deepEqual((await stack.as(token).get('/v1/me')).body, { id: user.id, name: 'Ada', groups: ['acme'] });
+  assert.deepEqual((await stack.as(token).get('/v1/me')).body, {
+    id: user.id,
+    name: 'Ada',
+    groups: ['acme'],
+  });
   assert.equal((await (await serviceOf(stack, 'next')).mint('ada')).id, user.id);
   assert.notEqual((await service.mint('Ada')).id, user.id);
   assert.notEqual((await stack.user('ada')).id, user.id);
@@ -31,7 +35,10 @@ test('a minted token works in every function', async () => {
 });
 
 test('a token grants the documents that it names, and a key made with it grants none of them', async () => {
-  const [named, shared] = [await newDocument(service), await newDocument(service, { groups: { acme: 'editor' } })];
+  const [named, shared] = [
+    await newDocument(service),
+    await newDocument(service, { groups: { acme: 'editor' } }),
+  ];
   const documents = { [named.id]: 'viewer', 'not-yet': 'owner' };
   const bob = await service.mint('bob', { documents, groups: ['acme'] });
   assert.deepEqual(await listed(bob), [shared.id, named.id]);
@@ -62,8 +69,12 @@ test('a request for a token is refused with the field at fault', async () => {
 test('a minted token expires, and its claims cannot be changed', async () => {
   const brief = await service.mint('ada', { expiresIn: 1 });
   await eventually(async () => assertProblem(await brief.get('/v1/me'), 401, { code: 'token_expired' }));
-  const [one, other] = [await service.mint('ada'), await service.mint('bob')].map(({ token }) => token.split('.'));
-  assertProblem(await stack.as([one[0], other[1], one[2]].join('.')).get('/v1/me'), 401, { detail: /signature/ });
+  const [one, other] = [await service.mint('ada'), await service.mint('bob')].map(({ token }) =>
+    token.split('.'),
+  );
+  assertProblem(await stack.as([one[0], other[1], one[2]].join('.')).get('/v1/me'), 401, {
+    detail: /signature/,
+  });
 });
 
 test('a service key owns every document, writes under its name, and is stored only as a digest', async () => {
@@ -82,12 +93,19 @@ test('revoking a service key ends it, and the tokens that it minted', async () =
   const leaked = await serviceOf(stack, 'leaked');
   const ada = await leaked.mint('ada');
   const document = await newDocument(ada);
-  const sockets = [await subscribe(stack, document, ada.token), await subscribe(stack, document, leaked.token)];
+  const sockets = [
+    await subscribe(stack, document, ada.token),
+    await subscribe(stack, document, leaked.token),
+  ];
   bodyOf(await stack.anonymous.delete(`/dev/service-keys/${leaked.id}`));
   assertProblem(await leaked.get('/v1/me'), 401);
   await eventually(async () => assertProblem(await ada.get('/v1/me'), 401), { interval: 500 });
   const areDismissed = async () => {
-    bodyOf(await service.post(`${document.path}/changes`, { ops: [{ op: 'document', set: { title: `${Date.now()}` } }] }));
+    bodyOf(
+      await service.post(`${document.path}/changes`, {
+        ops: [{ op: 'document', set: { title: `${Date.now()}` } }],
+      }),
+    );
     return sockets.every(({ messages }) => messages.some(({ type }) => type === 'error'));
   };
   await eventually(areDismissed, { interval: 500 });

@@ -34,8 +34,12 @@ test("a user's usage counts their documents and files, and their quota can be se
 
 test("within 15 seconds a suspended user's tokens, keys, sockets and webhooks stop, until they are let back in", async (t) => {
   const users = [await service.mint('bob'), await stack.user('cy')];
-  const document = await newDocument(service, { members: Object.fromEntries(users.map(({ id }) => [id, 'owner'])) });
-  const keys = await Promise.all(users.map(async (user) => stack.as(bodyOf(await user.post('/v1/keys', { name: 'Script' })).token)));
+  const document = await newDocument(service, {
+    members: Object.fromEntries(users.map(({ id }) => [id, 'owner'])),
+  });
+  const keys = await Promise.all(
+    users.map(async (user) => stack.as(bodyOf(await user.post('/v1/keys', { name: 'Script' })).token)),
+  );
   const callers = [...users, ...keys];
   const sockets = await Promise.all(callers.map(({ token }) => subscribe(stack, document, token)));
   const theirs = await startReceiver(t, users[0], { document: document.id });

@@ -45,7 +45,9 @@ test('a thread is a live change in the log, and its text stays as it was written
 
 test('a commenter, as a member or by a link, comments and cannot edit, and a viewer only reads', async () => {
   const document = await discussed();
-  const [guest, viewer] = [await document.link('commenter'), await document.link('viewer')].map(({ token }) => stack.as(token));
+  const [guest, viewer] = [await document.link('commenter'), await document.link('viewer')].map(({ token }) =>
+    stack.as(token),
+  );
   const thread = await document.start(guest, { text: 'Hi' });
   for (const user of [bob, guest]) {
     await thread.reply(user, 'Yes');
@@ -74,7 +76,10 @@ test("one edits one's own comments, and deletes one's own or any as an owner", a
   assert.ok(bodyOf(await patch(bob, typo, { text: 'Answer' })).editedAt);
   assert.equal((await ada.delete(rude)).status, 204);
   assertProblem(await ada.delete(rude), 404);
-  assert.deepEqual(bodyOf(await bob.get(thread.path)).comments.map(({ text }) => text), ['Question', 'Answer']);
+  assert.deepEqual(
+    bodyOf(await bob.get(thread.path)).comments.map(({ text }) => text),
+    ['Question', 'Answer'],
+  );
 
   assert.equal((await ada.delete(thread.first)).status, 204);
   assert.equal((await bob.delete(typo)).status, 204);
@@ -101,7 +106,9 @@ test('a numbered request is applied once', async () => {
   const reply = async () => bodyOf(await bob.post(`${thread.path}/comments`, { ...body, mutationId: 2 }));
   assert.deepEqual(await reply(), await reply());
   assert.equal((await document.list()).version, 4);
-  assertProblem(await bob.post(document.threads, { id: thread.id, text: 'Twice' }), 409, { code: 'id_taken' });
+  assertProblem(await bob.post(document.threads, { id: thread.id, text: 'Twice' }), 409, {
+    code: 'id_taken',
+  });
 });
 
 test('a thread outlives its shape, a restore leaves it alone, and a copy has none', async () => {
@@ -123,7 +130,11 @@ test('deleted text is served nowhere, even when its ids are used again', async (
   const kept = await document.start(bob, { text: 'Kept' });
   const comment = await kept.reply(bob, 'secret reply');
   bodyOf(await patch(bob, comment, { text: 'secret edit' }));
-  const doomed = await document.start(bob, { id: 'doomed', text: 'secret thread', meta: { quote: 'secret' } });
+  const doomed = await document.start(bob, {
+    id: 'doomed',
+    text: 'secret thread',
+    meta: { quote: 'secret' },
+  });
   const past = `?version=${(await document.list()).version}&threads=true`;
   const before = await ada.get(document.path + past);
   assert.match(JSON.stringify(before.body), /secret edit.*secret thread/);
@@ -191,6 +202,8 @@ test('an edit costs the same in a document with 1,000 threads', async (t) => {
     return [after.writeUnits - before.writeUnits, after.readUnits - before.readUnits];
   }
   // The first edit after another instance's, or after a pause in sign-ins, also reads.
-  await eventually(async () => assert.deepEqual(await unitsOfEdit(busy), await unitsOfEdit(quiet)), { timeout: 5000 });
+  await eventually(async () => assert.deepEqual(await unitsOfEdit(busy), await unitsOfEdit(quiet)), {
+    timeout: 5000,
+  });
   assert.equal((await unitsOfEdit(busy))[0], 1);
 });

@@ -125,7 +125,8 @@ test('tokens with unknown key ids do not wait their turn to call the issuer', as
   assert.ok(fetches - before <= 1 + (Date.now() - started) / 1000);
   const deferred = replies.filter(({ status }) => status !== 401);
   assert.ok(deferred.length > 0);
-  for (const { status, headers } of deferred) assert.deepEqual([status, headers.get('retry-after')], [503, '1']);
+  for (const { status, headers } of deferred)
+    assert.deepEqual([status, headers.get('retry-after')], [503, '1']);
 });
 
 test('a new key works when the request is repeated, and a withdrawn one stops', async () => {

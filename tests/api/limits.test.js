@@ -118,7 +118,10 @@ test('a document: 32 MB, whose reply is written to S3 once for each version', as
   await document.change([{ op: 'delete', id: '100' }]);
   assert.ok((await writesOf(async () => assert.equal(await versionOf(), 18))) > 0);
   const viewer = stack.as((await document.link('viewer')).token);
-  assert.deepEqual([(await document.read()).role, (await viewer.get(document.path)).body.role], ['owner', 'viewer']);
+  assert.deepEqual(
+    [(await document.read()).role, (await viewer.get(document.path)).body.role],
+    ['owner', 'viewer'],
+  );
 });
 
 test('a socket message: 32 KB, and presence 8 KB', async () => {

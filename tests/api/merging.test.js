@@ -47,7 +47,11 @@ test('pointers, a title and meta merge, and any other value is the later one', a
       merge('1', '/meta/size', { w: 1 }, { [letter]: 1 }),
       merge('1', 'x', 0, title.length),
       update('1', { content: `a${letter}` }),
-      { op: 'document', set: { title, '/meta/tags': ['a', letter] }, from: { title: 'Plan', '/meta/tags': ['a'] } },
+      {
+        op: 'document',
+        set: { title, '/meta/tags': ['a', letter] },
+        from: { title: 'Plan', '/meta/tags': ['a'] },
+      },
     ]);
   }
   const { title, meta, shapes } = await document.read();
@@ -71,7 +75,10 @@ test('a from that names no key of set is refused', async () => {
 
 test('unrelated large texts both stay, or are refused with the cause and change nothing', async () => {
   const random = seeded(12);
-  const noise = (length) => range(1, length).map(() => String.fromCharCode(97 + random() * 26)).join('');
+  const noise = (length) =>
+    range(1, length)
+      .map(() => String.fromCharCode(97 + random() * 26))
+      .join('');
   const [base, stored, mine] = [noise(250_000), noise(250_000), noise(250_000)];
   const document = await newDocument(ada, { shapes: { 1: text(stored), 2: text(stored.slice(0, 100_000)) } });
   assertProblem(await post(document, [merge('1', 'content', base, mine)]), 413, {
@@ -91,7 +98,8 @@ test('a whole-map save merges the properties that it names, and only those', asy
   await document.share(bob, 'editor');
   const path = `${document.path}/shapes?base=1&merge=content,/meta/tags`;
   bodyOf(await ada.put(path, note('Hello big world', ['a', 'b'], 'xy')));
-  const save = async () => bodyOf(await bob.put(`${path}&clientId=c&mutationId=1`, note('Hello world!', ['a', 'c'], 'xz')));
+  const save = async () =>
+    bodyOf(await bob.put(`${path}&clientId=c&mutationId=1`, note('Hello world!', ['a', 'c'], 'xz')));
   const saved = await save();
   assert.deepEqual(saved.shapes, note('Hello big world!', ['a', 'b', 'c'], 'xz'));
   assert.deepEqual(await save(), saved);

@@ -28,15 +28,24 @@ test('a version that a restored backup lost is told from the one that now has it
   await stack.restart();
   await eventually(() => Date.now() > Date.parse(lost.at) + 1000);
   for (const id of ['new1', 'new2', 'new3']) {
-    assertProblem(await ada.get(`${document.path}/changes?since=2&sinceAt=${lost.at}`), 409, { code: 'diverged' });
-    assertProblem(await ada.put(`${shapes}?base=2&baseAt=${lost.at}`, lost.shapes), 409, { code: 'diverged' });
+    assertProblem(await ada.get(`${document.path}/changes?since=2&sinceAt=${lost.at}`), 409, {
+      code: 'diverged',
+    });
+    assertProblem(await ada.put(`${shapes}?base=2&baseAt=${lost.at}`, lost.shapes), 409, {
+      code: 'diverged',
+    });
     await document.change([create(id)]);
     assert.equal((await ada.get(shapes, { headers })).status, 200);
   }
   const { changes } = await document.read(`/changes?since=1&sinceAt=${document.updatedAt}`);
-  assert.deepEqual(changes.map(({ ops }) => ops[0].id), ['new1', 'new2', 'new3']);
+  assert.deepEqual(
+    changes.map(({ ops }) => ops[0].id),
+    ['new1', 'new2', 'new3'],
+  );
   assert.equal((await document.read(`/changes?since=2&sinceAt=${changes[0].at}`)).changes.length, 2);
-  assertProblem(await ada.get(`${document.path}/changes?since=2&sinceAt=yesterday`), 422, { detail: /sinceAt/ });
+  assertProblem(await ada.get(`${document.path}/changes?since=2&sinceAt=yesterday`), 422, {
+    detail: /sinceAt/,
+  });
 });
 
 test('attachments have their present URL after the stack moves to another port', async () => {

@@ -78,7 +78,9 @@ test('an invitation works for whoever has the address verified, until it is with
   assert.equal((await ada.delete(invitation)).status, 204);
   assertProblem(await fay.get(document.path), 404);
   assert.equal((await socket.hear('error')).code, 'access_lost');
-  assertProblem(await ada.put(`${document.path}/invitations/fay`, { role: 'viewer' }), 422, { detail: /name@domain/ });
+  assertProblem(await ada.put(`${document.path}/invitations/fay`, { role: 'viewer' }), 422, {
+    detail: /name@domain/,
+  });
 });
 
 test('the reply does not tell who has an account, and only owners see addresses', async () => {
@@ -91,7 +93,10 @@ test('the reply does not tell who has an account, and only owners see addresses'
   }
   await socket.change(3);
   assert.match(JSON.stringify(await document.log()), /hal@example.com/);
-  assert.doesNotMatch(JSON.stringify([socket.messages, bodyOf(await bob.get(`${document.path}/changes`))]), /@/);
+  assert.doesNotMatch(
+    JSON.stringify([socket.messages, bodyOf(await bob.get(`${document.path}/changes`))]),
+    /@/,
+  );
   assertProblem(await bob.get(`${document.path}/invitations`), 403);
   assertProblem(await hal.delete(`${document.path}/invitations/nobody@example.com`), 403);
   assert.equal((await hal.delete(`${document.path}/invitations/hal@example.com`)).status, 204);

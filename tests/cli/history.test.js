@@ -13,7 +13,8 @@ const DAY = 24 * 60 * 60 * 1000;
 
 const upload = async (user, filename) =>
   bodyOf(await user.post('/v1/assets', { filename, dataUrl: `data:text/plain,${filename}` }));
-const listed = async (user, query = '') => bodyOf(await user.get(`/v1/documents${query}`)).documents.map(({ id }) => id);
+const listed = async (user, query = '') =>
+  bodyOf(await user.get(`/v1/documents${query}`)).documents.map(({ id }) => id);
 
 async function exported(t, ...what) {
   const folder = await scratchFolder(t);
@@ -27,8 +28,14 @@ async function assertSameReply(path) {
 }
 
 test('a deployment moves with its history, sharing, comments, files, dates and trash', async (t) => {
-  const [ada, bob, eve] = await Promise.all(['ada', 'bob', 'eve'].map((sub) => here.user(sub, { name: sub })));
-  const [past, cover, unused] = [await upload(bob, 'past'), await upload(ada, 'cover'), await upload(ada, 'unused')];
+  const [ada, bob, eve] = await Promise.all(
+    ['ada', 'bob', 'eve'].map((sub) => here.user(sub, { name: sub })),
+  );
+  const [past, cover, unused] = [
+    await upload(bob, 'past'),
+    await upload(ada, 'cover'),
+    await upload(ada, 'unused'),
+  ];
   const plan = await newDocument(ada, {
     id: 'Plan:1',
     attachments: { cover: cover.id },
@@ -40,7 +47,8 @@ test('a deployment moves with its history, sharing, comments, files, dates and t
   bodyOf(await ada.post(`${plan.path}/versions`, { name: 'Draft' }));
   const numbered = [[update('1', { href: null })], { clientId: 'tab', mutationId: 7 }];
   const applied = await plan.change(...numbered);
-  for (const id of ['kept', 'gone']) bodyOf(await bob.post(`${plan.path}/threads`, { id, text: `${id} words` }));
+  for (const id of ['kept', 'gone'])
+    bodyOf(await bob.post(`${plan.path}/threads`, { id, text: `${id} words` }));
   bodyOf(await bob.delete(`${plan.path}/threads/gone`));
   bodyOf(await ada.put(`${plan.path}/invitations/fay@example.com`, { role: 'viewer' }));
   const link = await plan.link('viewer');
@@ -50,7 +58,17 @@ test('a deployment moves with its history, sharing, comments, files, dates and t
 
   const folder = await exported(t, '--all');
   await succeed(there, target, 'import', folder);
-  const parts = ['', '?version=2', '/changes', '/versions', '/members', '/groups', '/invitations', '/links', '/threads'];
+  const parts = [
+    '',
+    '?version=2',
+    '/changes',
+    '/versions',
+    '/members',
+    '/groups',
+    '/invitations',
+    '/links',
+    '/threads',
+  ];
   for (const part of parts) await assertSameReply(plan.path + part);
   for (const query of ['', '?trashed=true']) await assertSameReply(`/v1/documents${query}`);
   for (const { id } of [ada, bob]) await assertSameReply(`/v1/assets?user=${id}`);
@@ -59,7 +77,9 @@ test('a deployment moves with its history, sharing, comments, files, dates and t
   }
 
   const moved = await there.user('ada');
-  const guests = [{ groups: ['design'] }, { email: 'fay@example.com' }].map((claims) => there.user('guest', claims));
+  const guests = [{ groups: ['design'] }, { email: 'fay@example.com' }].map((claims) =>
+    there.user('guest', claims),
+  );
   for (const user of [moved, there.as(link.token), ...(await Promise.all(guests))]) {
     assert.deepEqual(await listed(user), [plan.id]);
   }
@@ -67,7 +87,10 @@ test('a deployment moves with its history, sharing, comments, files, dates and t
   assert.equal(bodyOf(await target.get(`/v1/users/${eve.id}`)).quotaBytes, 5);
   assert.equal(bodyOf(await target.get(`/v1/users/${ada.id}`)).usage.documents, 2);
   assertProblem(await target.delete(`/v1/assets/${past.id}`), 409);
-  assert.deepEqual(bodyOf(await moved.post(`${plan.path}/changes`, { ops: numbered[0], ...numbered[1] })), applied);
+  assert.deepEqual(
+    bodyOf(await moved.post(`${plan.path}/changes`, { ops: numbered[0], ...numbered[1] })),
+    applied,
+  );
 
   const { version } = bodyOf(await moved.post(`${plan.path}/changes`, { ops: [create('later')] }));
   assert.equal((await succeed(there, target, 'import', folder)).stdout.match(/already there/g).length, 2);
@@ -88,7 +111,10 @@ test('a change larger than a request moves, and an import that was cut off goes 
   const lines = await readFile(log, 'utf8');
 
   await writeFile(log, lines.slice(0, -10));
-  assert.match((await attempt(there, target, 'import', folder)).stderr, /copy failed: version 3 in .*not JSON/);
+  assert.match(
+    (await attempt(there, target, 'import', folder)).stderr,
+    /copy failed: version 3 in .*not JSON/,
+  );
   assert.equal(bodyOf(await target.get(copy.path)).version, 1);
   await writeFile(log, `\uFEFF${lines.replaceAll('\n', '\r\n')}\r\n`);
   await succeed(there, target, 'import', folder);
@@ -108,7 +134,10 @@ test('users of another issuer get their new ids, and a taken id is left alone', 
   const users = await scratchFile(t, 'users.json', { [before.id]: after.id });
   await succeed(there, target, 'import', folder, '--prefix', 'moved-', '--users', users);
   const { role, threads } = bodyOf(await after.get('/v1/documents/moved-taken?threads=true'));
-  assert.deepEqual([role, threads[0].author, threads[0].comments[0].mentions], ['owner', after.id, [after.id]]);
+  assert.deepEqual(
+    [role, threads[0].author, threads[0].comments[0].mentions],
+    ['owner', after.id, [after.id]],
+  );
 });
 
 test('history needs a service key, and an export without it says what it leaves out', async (t) => {
@@ -121,12 +150,21 @@ test('history needs a service key, and an export without it says what it leaves 
 });
 
 test('a history that is wrong is refused whole, with its cause', async () => {
-  const change = (version, extra) => ({ version, at: '2024-01-01T00:00:00Z', author: 'service:old', ops: [], ...extra });
-  const post = (...changes) => target.post('/v1/documents/wrong/history', { changes: [change(1), ...changes] });
+  const change = (version, extra) => ({
+    version,
+    at: '2024-01-01T00:00:00Z',
+    author: 'service:old',
+    ops: [],
+    ...extra,
+  });
+  const post = (...changes) =>
+    target.post('/v1/documents/wrong/history', { changes: [change(1), ...changes] });
   assertProblem(await post(change(3)), 409, { detail: /version 2 is due/ });
   assertProblem(await post(change(2, { ops: [update('absent', { r: 1 })] })), 422, { detail: /version 2/ });
   assertProblem(await post(change(2, { at: '9999-01-01T00:00:00Z' })), 422, { pointer: '/changes/1/at' });
   assertProblem(await post(change(2, { ops: [create('a', [])] })), 422, { pointer: '/changes/1/ops/0' });
-  assertProblem(await target.post('/v1/documents/wrong/history', { file: 'nowhere' }), 422, { pointer: '/file' });
+  assertProblem(await target.post('/v1/documents/wrong/history', { file: 'nowhere' }), 422, {
+    pointer: '/file',
+  });
   assertProblem(await target.get('/v1/documents/wrong'), 404);
 });

@@ -13,7 +13,13 @@ test('a thread shows at once, and every step of its life reaches a peer as the s
   const heard = [];
   bob.on('threads', (threads) => heard.push(threads));
 
-  const { id } = ann.comments.start({ text: '<b>Why?</b>', shape: 'a', x: 1, y: 2, mentions: [world.bob.id] });
+  const { id } = ann.comments.start({
+    text: '<b>Why?</b>',
+    shape: 'a',
+    x: 1,
+    y: 2,
+    mentions: [world.bob.id],
+  });
   assert.deepEqual([textsOf(ann), ann.threads[0].authorName, ann.canUndo], [[['<b>Why?</b>']], 'ann', false]);
   await room.converged(ann, bob);
   const reply = await bob.comments.reply(id, { text: 'Because' });
@@ -74,7 +80,9 @@ test('a change that goes in parts keeps each thread with its first comment', asy
   ];
   const threads = Array.from({ length: 15 }, (_, index) => opening(`t${index}`));
 
-  await doc.change(threads.toSpliced(1, 0, { op: 'editThread', id: 't0', resolved: true }).flat(), { atomic: false });
+  await doc.change(threads.toSpliced(1, 0, { op: 'editThread', id: 't0', resolved: true }).flat(), {
+    atomic: false,
+  });
 
   await room.converged(doc);
   assert.equal(doc.threads.length, 15);
@@ -106,7 +114,10 @@ test("a commenter's comments are stored, and what the role does not allow is rol
 test('a reply to a thread that was deleted meanwhile is skipped, and a restored version leaves comments', async () => {
   const room = await world.room();
   const [ann, bob] = [await room.join('ann'), await room.join('bob')];
-  const [gone] = [await ann.doc.comments.start({ text: 'Gone' }), await ann.doc.comments.start({ text: 'Kept' })];
+  const [gone] = [
+    await ann.doc.comments.start({ text: 'Gone' }),
+    await ann.doc.comments.start({ text: 'Kept' }),
+  ];
   await ann.doc.change([create('a')]);
   await room.converged(bob.doc);
   bob.network.cut();

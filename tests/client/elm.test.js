@@ -10,12 +10,7 @@ import { rect, remove, soon, text, update, useStack } from './support/room.js';
 const world = useStack();
 const PAINT = { stroke: '#000', strokeWidth: 1, fill: 'white' };
 const box = (fields) => rect({ ...PAINT, ...fields });
-const disc = (fields) => ({ type: 'circle',
-  cx: 1,
-  cy: 1,
-  r: 1,
-  ...PAINT, ...fields,
-});
+const disc = (fields) => ({ type: 'circle', cx: 1, cy: 1, r: 1, ...PAINT, ...fields });
 const add = (id, shape) => ({ op: 'create', id, shape });
 const shows = (app, shapes) => soon(() => assert.deepEqual(app.shapes, shapes));
 const quiet = (...users) => soon(() => users.every(({ app }) => app.quiet));

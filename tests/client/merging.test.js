@@ -38,9 +38,10 @@ test('keys typed offline leave as one op with the first "from"', async () => {
   ann.network.mend();
 
   assert.equal((await room.converged(ann.doc, bob.doc)).shapes.t.content, '1abcd');
-  assert.deepEqual([...ann.network.posted, ...ann.network.sentOf('change')].find(({ mutationId }) => mutationId === 2).ops, [
-    { ...update('t', { content: 'abcd' }), from: { content: 'ab' } },
-  ]);
+  assert.deepEqual(
+    [...ann.network.posted, ...ann.network.sentOf('change')].find(({ mutationId }) => mutationId === 2).ops,
+    [{ ...update('t', { content: 'abcd' }), from: { content: 'ab' } }],
+  );
 });
 
 test("two who each type 20 characters at one place get 40, in two runs, and each undoes only one's own", async () => {
@@ -85,8 +86,14 @@ test('undo brings back what one deleted, and keeps what a peer types before it i
 test("lists, first values and the document's own texts merge, and other values are the later writer's", async () => {
   const { room, ann, bob } = await pair('');
   bob.network.cut();
-  for (const [{ doc }, name] of [[ann, 'a'], [bob, 'b']]) {
-    const ops = [update('t', { '/meta/tags': [name], label: name }), { op: 'document', set: { title: name } }];
+  for (const [{ doc }, name] of [
+    [ann, 'a'],
+    [bob, 'b'],
+  ]) {
+    const ops = [
+      update('t', { '/meta/tags': [name], label: name }),
+      { op: 'document', set: { title: name } },
+    ];
     doc.change(ops, { merge: ['/meta/tags', 'title'] });
   }
   await ann.doc.saved();
@@ -118,7 +125,9 @@ for (let seed = 1; seed <= SEEDS; seed++) {
     const random = seeded(seed);
     const room = await world.room({ shapes: { t: { ...text(''), meta: { tags: [] } } } });
     const join = async (user, given) => ({ user, storage: given.storage, ...(await room.join(user, given)) });
-    const tabs = await Promise.all(['ann', 'bob', 'bob'].map((user) => join(user, { storage: memoryStorage() })));
+    const tabs = await Promise.all(
+      ['ann', 'bob', 'bob'].map((user) => join(user, { storage: memoryStorage() })),
+    );
     const fields = [
       { key: 'content', read: (shape) => charactersOf(shape.content), pack: (items) => items.join('') },
       { key: '/meta/tags', read: (shape) => [...shape.meta.tags], pack: (items) => items },

@@ -41,7 +41,10 @@ const WAYS = {
   },
 };
 
-for (const [kind, makeStorage] of Object.entries({ memoryStorage, IndexedDB: () => indexedDbStorage(newId()) })) {
+for (const [kind, makeStorage] of Object.entries({
+  memoryStorage,
+  IndexedDB: () => indexedDbStorage(newId()),
+})) {
   describe(kind, () => {
     for (const [way, open] of Object.entries(WAYS)) {
       test(`when ${way}, the offline edit shows, and is stored before the next`, async () => {

@@ -80,7 +80,11 @@ test('the URL of an uploaded file resolves to the present origin, and any other 
     assert.equal(doc.resolveUrl(origin + pathname), url);
     assert.equal(sync.resolveUrl(`${origin}${pathname}?variant=thumb`), `${url}?variant=thumb`);
   }
-  for (const href of ['https://example.com/files/a.png', `https://example.com/?u=${pathname}`, 'data:image/png,']) {
+  for (const href of [
+    'https://example.com/files/a.png',
+    `https://example.com/?u=${pathname}`,
+    'data:image/png,',
+  ]) {
     assert.equal(doc.resolveUrl(href), href);
   }
 });

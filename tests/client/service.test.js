@@ -86,7 +86,9 @@ test("a suspended user's edits wait, and land once the suspension is lifted", as
   await world.stack.dropInstances();
 
   await stored;
-  await soon(async () => assert.deepEqual(idsOf((await service.documents.list({ user: user.id })).documents), [doc.id]));
+  await soon(async () =>
+    assert.deepEqual(idsOf((await service.documents.list({ user: user.id })).documents), [doc.id]),
+  );
 });
 
 test("an erased user's name and words leave an open document", async () => {
@@ -128,7 +130,10 @@ test("a webhook's delivery is verified in one call, and any other request is ref
   const refusal = { code: 'invalid_signature' };
   await assert.rejects(verifyWebhook({ secret, headers, body: `${body} ` }), refusal);
   await assert.rejects(verifyWebhook({ secret, headers: {}, body }), refusal);
-  await assert.rejects(verifyWebhook({ secret: `whsec_${btoa('another secret, as long')}`, headers, body }), refusal);
+  await assert.rejects(
+    verifyWebhook({ secret: `whsec_${btoa('another secret, as long')}`, headers, body }),
+    refusal,
+  );
   await assert.rejects(verifyWebhook({ secret, headers, body: event }), TypeError);
   t.mock.timers.enable({ apis: ['Date'], now: Date.now() + 6 * 60_000 });
   await assert.rejects(verifyWebhook({ secret, headers, body }), refusal);

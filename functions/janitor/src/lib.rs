@@ -62,7 +62,7 @@ pub async fn run() -> Result<(), Error> {
 impl Janitor {
     async fn handle(&self, event: LambdaEvent<Job>) -> Result<Value, Error> {
         let time_left = (Timestamp::from_millis(event.context.deadline) - HANDOVER_TIME).since(now());
-        match tokio::time::timeout(time_left, self.work(&event.payload)).await {
+        match tokio::time::timeout(time_left, Box::pin(self.work(&event.payload))).await {
             Ok(outcome) => Ok(outcome?),
             Err(_) => Ok(self.itself.start(&event.payload).await.map(|()| json!({ "continued": true }))?),
         }

@@ -44,16 +44,19 @@ export function testCosts(room, driver) {
     assert.deepEqual(await changesBeforeMark(version, c), []);
   });
 
-  room.testElsewhere('in a scene of 5,000 elements, an edit sends only what changed', async ({ ada, ben }) => {
-    const a = await room.openCrowded(5000);
-    await move(ada, a);
-    await eventually(async () => (await room.version()) > 1);
-    await ben.sees((view) => assertMoved(view, a, 100));
-    const ops = (await room.changesSince(1)).changes.flatMap((change) => change.ops).filter(({ id }) => id);
-    assert.deepEqual(
-      ops.map(({ op, id }) => [op, id]),
-      [['update', driver.shapeId(a.id)]],
-    );
-    assert.ok(JSON.stringify(ops).length < 150, JSON.stringify(ops));
-  });
+  room.testElsewhere(
+    'in a scene of 5,000 elements, an edit sends only what changed',
+    async ({ ada, ben }) => {
+      const a = await room.openCrowded(5000);
+      await move(ada, a);
+      await eventually(async () => (await room.version()) > 1);
+      await ben.sees((view) => assertMoved(view, a, 100));
+      const ops = (await room.changesSince(1)).changes.flatMap((change) => change.ops).filter(({ id }) => id);
+      assert.deepEqual(
+        ops.map(({ op, id }) => [op, id]),
+        [['update', driver.shapeId(a.id)]],
+      );
+      assert.ok(JSON.stringify(ops).length < 150, JSON.stringify(ops));
+    },
+  );
 }

@@ -107,7 +107,8 @@ class Room {
     return eventually(async () => {
       await Promise.all(docs.map((doc) => doc.saved()));
       const { threads, ...stored } = bodyOf(await this.#world.ann.get(`${this.path}?threads=true`));
-      for (const doc of docs) assert.deepEqual([contentOf(doc.state), doc.threads], [contentOf(stored), threads]);
+      for (const doc of docs)
+        assert.deepEqual([contentOf(doc.state), doc.threads], [contentOf(stored), threads]);
       return stored;
     });
   }

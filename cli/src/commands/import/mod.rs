@@ -92,9 +92,8 @@ fn drawing_files(sources: &[PathBuf]) -> Result<Vec<PathBuf>> {
 fn drawings_in(folder: &Path) -> Result<Vec<PathBuf>> {
     let entries = folder.read_dir().with_context(|| format!("cannot read {}", folder.display()))?;
     let mut found = entries.map(|entry| Ok(entry?.path())).collect::<Result<Vec<_>>>()?;
-    let is_known = |extension: &OsStr| {
-        ["json", "excalidraw"].iter().any(|known| extension.eq_ignore_ascii_case(known))
-    };
+    let is_known =
+        |extension: &OsStr| ["json", "excalidraw"].iter().any(|known| extension.eq_ignore_ascii_case(known));
     found.retain(|path| path.extension().is_some_and(is_known));
     found.sort();
     Ok(found)

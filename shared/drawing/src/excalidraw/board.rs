@@ -52,7 +52,9 @@ impl Board {
             (Some("excalidraw" | "excalidraw/clipboard"), elements) => elements.unwrap_or_default(),
             (None, Some(elements)) => elements,
             _ => {
-                return Err(Problem::invalid("this is no Excalidraw drawing, whose `type` is \"excalidraw\""));
+                return Err(Problem::invalid(
+                    "this is no Excalidraw drawing, whose `type` is \"excalidraw\"",
+                ));
             }
         };
         let elements = live(elements)?;

@@ -43,7 +43,9 @@ export class Load {
     this.#ops += ops.length;
     this.#threadOps += ops.filter((op) => THREAD_OPS.includes(op?.op)).length;
     this.#bytes += bytes;
-    return isFirst || (this.#ops <= MAX_OPS && this.#threadOps <= MAX_THREAD_OPS && this.#bytes <= BATCH_BYTES);
+    return (
+      isFirst || (this.#ops <= MAX_OPS && this.#threadOps <= MAX_THREAD_OPS && this.#bytes <= BATCH_BYTES)
+    );
   }
 }
 
@@ -110,7 +112,7 @@ function split(ops) {
   /** @type {Op[][]} */
   const parts = [[]];
   let load = new Load();
-  for (let index = 0; index < ops.length; ) {
+  for (let index = 0; index < ops.length;) {
     // A thread must be stored with the comment that opens it.
     const unit = ops.slice(index, (index += ops[index]?.op === 'thread' ? 2 : 1));
     const bytes = byteLength(JSON.stringify(unit));
