@@ -1,7 +1,7 @@
 # `make dev` needs only Rust. `make test` also needs Node 20 or later, and installs the rest.
 
 .DEFAULT_GOAL := dev
-.PHONY: dev whiteboard build test lint openapi samples browser
+.PHONY: dev whiteboard build test webrtc-check lint openapi samples browser
 
 # Flags for `shapesync dev`, such as ARGS='--port 4100'.
 ARGS ?=
@@ -23,6 +23,10 @@ whiteboard: build node_modules
 test: build node_modules browser
 	cargo test --locked --workspace
 	node --test --test-concurrency=2 --test-reporter=spec $(foreach suite,$(SUITES),$(wildcard tests/$(suite)/*.test.js))
+
+# Apart from `make test`, because it needs Linux's network namespaces.
+webrtc-check: build node_modules browser
+	tests/support/isolated.sh node --test-reporter=spec tests/webrtc/cursors.js
 
 lint: node_modules lint-infra
 	cargo fmt --all --check

@@ -91,7 +91,7 @@ dist-client: node_modules
 
 deploy-check: WHITEBOARD = 1
 deploy-check: build dist-aws node_modules .tools/sam/installed .tools/emulator/installed
-	tests/deploy/isolated.sh node --test-reporter=spec tests/deploy/emulated.js
+	tests/support/isolated.sh node --test-reporter=spec tests/deploy/emulated.js
 
 # `make test`, and then every AWS call that it caused is held against the roles.
 roles-check:
@@ -108,4 +108,4 @@ lint-infra: .tools/lint/installed
 	.tools/lint/bin/cfn-lint --ignore-checks W3002 -- infra/template.yaml infra/stacks/*.yaml
 	.tools/lint/bin/ruff check --quiet --config infra/deploy/ruff.toml --no-cache $(PYTHON_SOURCES)
 	.tools/lint/bin/ruff format --check --config infra/deploy/ruff.toml --no-cache $(PYTHON_SOURCES)
-	.tools/lint/bin/shellcheck .ci/run tests/deploy/isolated.sh tests/support/install-chromium.sh
+	.tools/lint/bin/shellcheck .ci/run tests/support/isolated.sh tests/support/install-chromium.sh

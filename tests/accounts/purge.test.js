@@ -63,6 +63,6 @@ test("the hourly run finishes a purge that was never started, within a partition
   await stack.faults({ dropAsyncInvoke: true });
   await trashAndPurge(ada, document);
   await stack.faults();
-  assert.equal((await stack.runSchedule('janitor')).purgedDocuments, 1);
+  assert.equal((await stack.runSchedule('janitor', { time: Date.now() + 60_000 })).purgedDocuments, 1);
   assert.deepEqual(await storedWith(stack, /noise/), []);
 });

@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { edit, startReceiver } from '../events/receiver.js';
-import { filler, uploaded } from '../files/support.js';
+import { begin, filler, uploaded } from '../files/support.js';
 import { create, newDocument, subscribe } from '../support/documents.js';
 import { assertProblem, bodyOf } from '../support/http.js';
 import { eventually } from '../support/wait.js';
@@ -21,12 +21,12 @@ test("a user's usage counts their documents and files, and their quota can be se
   const { usage } = await service.user(ada);
   assert.deepEqual([usage.documents, usage.fileBytes, usage.bytes], [1, 1000, 1000 + usage.historyBytes]);
 
-  const upload = () => ada.post('/v1/uploads', { files: [{ filename: 'a', size: 1000 }] });
+  const upload = () => begin(ada, { size: 1000 });
   assert.equal(bodyOf(await put(ada, { quotaBytes: 1500 })).quotaBytes, 1500);
   assert.equal(bodyOf(await put(ada, { suspended: false })).quotaBytes, 1500);
-  assertProblem(await upload(), 413, { code: 'quota_exceeded' });
+  assert.equal((await upload()).error.code, 'quota_exceeded');
   assert.equal(bodyOf(await put(ada, { quotaBytes: null })).quotaBytes, quotaBytes);
-  assert.equal((await upload()).status, 201);
+  assert.equal((await upload()).asset.status, 'pending');
   assertProblem(await put(ada, { quotaBytes: -1 }), 422, { pointer: '/quotaBytes' });
   assertProblem(await put(ada, { suspend: true }), 422);
   assertProblem(await service.get('/v1/users/ada'), 404, { detail: /subject/ });

@@ -1,11 +1,14 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
+import { serviceOf } from '../accounts/support.js';
 import { circle, create, newDocument, setUp, subscribe } from '../support/documents.js';
 import { assertProblem, bodyOf } from '../support/http.js';
 import { eventually } from '../support/wait.js';
 
 const { stack, ada, bob } = await setUp();
-const RANK = { viewer: 1, editor: 2, owner: 3 };
+const service = await serviceOf(stack);
+const RANK = { viewer: 1, commenter: 2, editor: 3, owner: 4, service: 5 };
+const SOMEONE = 'f'.repeat(32);
 const form = new FormData();
 form.set('caption', 'Hi');
 
@@ -17,6 +20,15 @@ const routesOf = ({ path }, link) => [
   ['viewer', 200, 'GET', `${path}/changes`],
   ['viewer', 200, 'GET', `${path}/versions`],
   ['viewer', 200, 'GET', `${path}/export?format=json`],
+  ['viewer', 200, 'GET', `${path}/threads`],
+  ['viewer', 200, 'GET', `${path}/threads/first`],
+  ['commenter', 201, 'POST', `${path}/threads`, { id: 'own', text: 'Why?' }],
+  ['commenter', 201, 'POST', `${path}/threads/first/comments`, { id: 'reply', text: 'Because' }],
+  ['commenter', 200, 'PATCH', `${path}/threads/first/comments/reply`, { text: 'Since' }],
+  ['commenter', 200, 'PATCH', `${path}/threads/first`, { resolved: true }],
+  ['commenter', 204, 'DELETE', `${path}/threads/first/comments/reply`],
+  ['commenter', 204, 'DELETE', `${path}/threads/own`],
+  ['owner', 204, 'DELETE', `${path}/threads/first`],
   ['editor', 200, 'POST', `${path}/changes`, { ops: [create('a')] }],
   ['editor', 200, 'PUT', `${path}/shapes?base=1`, { b: circle() }],
   ['editor', 201, 'POST', `${path}/versions`, { name: 'First' }],
@@ -30,15 +42,46 @@ const routesOf = ({ path }, link) => [
     { document: path.split('/').pop(), files: [{ filename: 'a', size: 1 }] },
   ],
   ['owner', 200, 'GET', `${path}/members`],
-  ['owner', 200, 'PUT', `${path}/members/${'f'.repeat(32)}`, { role: 'viewer' }],
-  ['owner', 204, 'DELETE', `${path}/members/${'f'.repeat(32)}`],
+  ['owner', 200, 'PUT', `${path}/members/${SOMEONE}`, { role: 'viewer' }],
+  ['owner', 204, 'DELETE', `${path}/members/${SOMEONE}`],
   ['owner', 200, 'GET', `${path}/links`],
   ['owner', 201, 'POST', `${path}/links`, { role: 'viewer' }],
   ['owner', 204, 'DELETE', `${path}/links/${link.id}`],
+  ['owner', 200, 'GET', `${path}/groups`],
+  ['owner', 200, 'PUT', `${path}/groups/guests`, { role: 'viewer' }],
+  ['owner', 204, 'DELETE', `${path}/groups/guests`],
+  ['owner', 200, 'GET', `${path}/invitations`],
+  ['owner', 200, 'PUT', `${path}/invitations/guest@example.com`, { role: 'viewer' }],
+  ['owner', 204, 'DELETE', `${path}/invitations/guest@example.com`],
+  ['service', 200, 'GET', `${path}/history`],
+  ['service', 200, 'POST', `${path}/history`, { changes: [] }],
+  ['service', 201, 'POST', '/v1/tokens', { subject: 'someone' }],
+  ['service', 200, 'GET', `/v1/documents?user=${SOMEONE}`],
+  ['service', 200, 'GET', '/v1/documents?group=guests'],
+  ['service', 200, 'GET', `/v1/users/${SOMEONE}`],
+  ['service', 200, 'PUT', `/v1/users/${SOMEONE}`, { quotaBytes: 1 }],
+  ['service', 202, 'DELETE', `/v1/users/${SOMEONE}`],
   ['owner', 204, 'DELETE', path],
 ];
 
+test('that list has every route of a document, of a user and of tokens', async () => {
+  const called = routesOf({ path: '/v1/documents/a' }, { id: 'b' }).map(
+    ([, , method, path]) => `${method} ${path.split('?')[0]}`,
+  );
+  const routes = Object.entries(bodyOf(await stack.anonymous.get('/v1/openapi.json')).paths)
+    .filter(([path]) => /^\/v1\/(documents\/|users|tokens)/.test(path))
+    .flatMap(([path, methods]) => Object.keys(methods).map((method) => `${method.toUpperCase()} ${path}`));
+  const isCalled = (route) =>
+    called.some((call) => new RegExp(`^${route.replace(/\{\w+\}/g, '[^/]+')}$`).test(call));
+  assert.deepEqual([routes.length > 30, routes.filter((route) => !isCalled(route))], [true, []]);
+});
+
 const member = (role) => async (document) => (await document.share(bob, role)) && bob.token;
+const minted = async (claims) => (await service.mint('cy', claims)).token;
+/** Gives the role to a group or an address, and then makes the token. */
+const through = (grantee, role, token) => async (document) =>
+  bodyOf(await ada.put(`${document.path}/${grantee}`, { role })) && token();
+const INVITED = 'invitations/cy@example.com';
 const newKey = async (user) => bodyOf(await user.post('/v1/keys', { name: 'Script' }));
 
 /** How each kind of caller gets its token, and its role or the status that turns it away. */
@@ -46,6 +89,38 @@ const CALLERS = {
   'an owner': [member('owner'), 'owner'],
   'an editor': [member('editor'), 'editor'],
   'a viewer': [member('viewer'), 'viewer'],
+  'a commenter': [member('commenter'), 'commenter'],
+  'a service key': [async () => service.token, 'service'],
+  "a group's member, by a minted token": [
+    through('groups/acme', 'editor', () => minted({ groups: ['acme'] })),
+    'editor',
+  ],
+  "a group's member, by an OIDC token": [
+    through('groups/acme', 'owner', () => stack.token('cy', { groups: ['acme'] })),
+    'owner',
+  ],
+  'a token that names the document': [({ id }) => minted({ documents: { [id]: 'commenter' } }), 'commenter'],
+  'an invited address': [
+    through(INVITED, 'editor', () => stack.token('cy', { email: 'cy@example.com' })),
+    'editor',
+  ],
+  'an invited address that is not verified': [
+    through(INVITED, 'editor', () => stack.token('cy', { email: 'cy@example.com', emailVerified: false })),
+    404,
+  ],
+  "another customer's user": [
+    through('groups/acme', 'owner', () => minted({ groups: ['globex'], documents: { other: 'owner' } })),
+    404,
+  ],
+  "the key of a group's member": [
+    through(
+      'groups/acme',
+      'owner',
+      async () => (await newKey(stack.as(await minted({ groups: ['acme'] })))).token,
+    ),
+    404,
+  ],
+  'a commenter link': [async (document) => (await document.link('commenter')).token, 'commenter'],
   'an editor link': [async (document) => (await document.link('editor')).token, 'editor'],
   'a viewer link': [async (document) => (await document.link('viewer')).token, 'viewer'],
   "a viewer's key": [
@@ -82,6 +157,24 @@ const CALLERS = {
     },
     401,
   ],
+  'a revoked service key': [
+    async () => {
+      const { id, token } = await serviceOf(stack);
+      return (await stack.anonymous.delete(`/dev/service-keys/${id}`)) && token;
+    },
+    401,
+  ],
+  'a suspended owner': [
+    async (document) => {
+      const dee = await service.mint('dee');
+      await document.share(dee, 'owner');
+      bodyOf(await service.put(`/v1/users/${dee.id}`, { suspended: true }));
+      // Warm functions would take some seconds to hear of it.
+      await stack.dropInstances();
+      return dee.token;
+    },
+    401,
+  ],
   'a revoked key': [
     async () => {
       const { id, token } = await newKey(ada);
@@ -92,16 +185,22 @@ const CALLERS = {
 };
 
 for (const [caller, [tokenFor, standing]] of Object.entries(CALLERS)) {
-  const refusalFor = (needed) => (RANK[standing] ? RANK[standing] < RANK[needed] && 403 : standing);
+  const unranked = (needed) => (needed === 'service' && standing === 404 ? 403 : standing);
+  const refusalFor = (needed) => (RANK[standing] ? RANK[standing] < RANK[needed] && 403 : unranked(needed));
 
   test(`every route and message for ${caller}`, async () => {
     const document = await newDocument(ada);
     const link = await document.link('viewer');
+    bodyOf(
+      await (
+        await service.mint('author', { documents: { [document.id]: 'commenter' } })
+      ).post(`${document.path}/threads`, { id: 'first', text: 'Hi' }),
+    );
     const token = await tokenFor(document);
     const { version } = await document.read();
 
     const socket = await subscribe(stack, document, token);
-    assert.equal(socket.welcome.role ?? socket.welcome.status, standing);
+    assert.equal(socket.welcome.role ?? socket.welcome.status, standing === 'service' ? 'owner' : standing);
     const watcher = await subscribe(stack, document, ada.token);
     socket.say('change', { ops: [create('s')], clientId: 'tab', mutationId: 1 });
     if (!refusalFor('editor')) await watcher.change(version + 1);
@@ -119,7 +218,7 @@ for (const [caller, [tokenFor, standing]] of Object.entries(CALLERS)) {
       const reply = await stack.as(token).request(method, path, body);
       assert.equal(reply.status, refusalFor(needed) || success, `${method} ${path}`);
     }
-    if (refusalFor('editor')) assert.equal((await document.read()).version, version);
+    if (refusalFor('commenter')) assert.equal((await document.read()).version, version);
     if (standing !== 401) return;
     for (const path of ['/v1/me', '/v1/documents', '/v1/keys', '/v1/assets', '/v1/webhooks']) {
       assertProblem(await stack.as(token).get(path), 401);

@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { request } from 'node:http';
 import { test } from 'node:test';
 import { circle, create, newDocument, setUp } from '../support/documents.js';
-import { assertProblem } from '../support/http.js';
+import { assertProblem, bodyOf } from '../support/http.js';
 import { startStack } from '../support/stack.js';
 import { eventually } from '../support/wait.js';
 
@@ -135,7 +135,7 @@ test('a store that fails gives 503 with Retry-After, and logs hold no token or d
     .logs()
     .split('\n')
     .filter((line) => line.includes('"level"'));
-  assert.ok(logs.some((line) => JSON.parse(line).problem?.includes('DynamoDB answered 500')));
+  assert.ok(logs.some((line) => JSON.parse(line).problem?.includes('dynamodb failed: 500')));
   assert.ok(!logs.some((line) => line.includes('a-private') || line.includes(ada.token)));
 });
 

@@ -1,14 +1,12 @@
 import assert from 'node:assert/strict';
-import { readFileSync } from 'node:fs';
 import { test } from 'node:test';
-import { gunzipSync } from 'node:zlib';
-import { bucketClient } from '../support/bucket.js';
 import { create, itemsOf, newDocument } from '../support/documents.js';
 import { assertProblem } from '../support/http.js';
 import { startStack } from '../support/stack.js';
 import { eventually } from '../support/wait.js';
+import { loadFormat } from './formats/load.js';
 
-const FORMATS = [1];
+const FORMATS = [1, 2];
 
 /** `actual` with only the fields that `expected` has, since a later release may add more. */
 function pruned(actual, expected) {
@@ -19,16 +17,9 @@ function pruned(actual, expected) {
 
 for (const format of FORMATS) {
   test(`what format ${format} stored opens whole, and can be edited`, async (t) => {
-    const file = readFileSync(new URL(`formats/${format}.json.gz`, import.meta.url));
-    const { origin, fileUrl, tokens, replies, items, objects } = JSON.parse(gunzipSync(file));
     const stack = await startStack();
     t.after(() => stack.stop());
-    await stack.faults({ pauseStream: true });
-    const bucket = await bucketClient(stack);
-    for (const Item of items) await stack.table('PutItem', { Item });
-    for (const [key, bytes] of Object.entries(objects)) {
-      await bucket.request('PUT', `/${key}`, { body: Buffer.from(bytes, 'base64') });
-    }
+    const { origin, fileUrl, tokens, replies, objects } = await loadFormat(stack, format);
 
     const ada = await stack.user('ada');
     for (const [path, expected] of Object.entries(replies)) {
@@ -39,6 +30,9 @@ for (const format of FORMATS) {
     assert.deepEqual([served.body.toString('base64')], Object.values(objects));
     assert.equal((await stack.as(tokens.link).get('/v1/documents/plan')).body.role, 'viewer');
     assertProblem(await ada.post('/v1/documents', { id: 'purged' }), 409);
+    const service = tokens.service ? stack.as(tokens.service) : await stack.service();
+    const everyones = (await service.get('/v1/documents')).body.documents.map(({ id }) => id);
+    assert.deepEqual(everyones, replies['/v1/documents'].documents.map(({ id }) => id).sort());
 
     const send = (mutationId) =>
       stack

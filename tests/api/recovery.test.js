@@ -1,31 +1,25 @@
 // What callers meet after the deployment has been restored from a backup, or has moved.
 import assert from 'node:assert/strict';
-import { cp, rm } from 'node:fs/promises';
+import { rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import { test } from 'node:test';
-import { scratchFolder } from '../cli/support.js';
 import { circle, create, newDocument, setUp } from '../support/documents.js';
 import { assertProblem, bodyOf } from '../support/http.js';
 import { eventually } from '../support/wait.js';
 
 const { stack, ada } = await setUp();
 
-test('a version that a restored backup lost is told from the one that now has its number', async (t) => {
-  const [document, backup] = [await newDocument(ada), await scratchFolder(t)];
+test('a version that a restored backup lost is told from the one that now has its number', async () => {
+  const document = await newDocument(ada);
   const shapes = `${document.path}/shapes`;
-  await stack.kill();
-  await cp(stack.data, backup, { recursive: true });
-  await stack.restart();
+  const restore = await stack.backUp();
   const lost = bodyOf(await ada.put(`${shapes}?base=1&baseAt=${document.updatedAt}`, { lost: circle() }));
   const { headers: cached } = await ada.get(shapes);
   assert.equal(cached.get('shapesync-updated-at'), lost.at);
   const headers = { 'if-none-match': cached.get('etag'), 'if-modified-since': cached.get('last-modified') };
   assert.equal((await ada.get(shapes, { headers })).status, 304);
 
-  await stack.kill();
-  await rm(stack.data, { recursive: true });
-  await cp(backup, stack.data, { recursive: true });
-  await stack.restart();
+  await restore();
   await eventually(() => Date.now() > Date.parse(lost.at) + 1000);
   for (const id of ['new1', 'new2', 'new3']) {
     assertProblem(await ada.get(`${document.path}/changes?since=2&sinceAt=${lost.at}`), 409, {

@@ -18,7 +18,12 @@ test('two saves from one base both survive, also when both add the id "3"', asyn
   ]);
   const late = replies.findIndex(({ version }) => version === 4);
   const merged = { 1: circle({ cx: 5, r: 9 }), 3: added[1 - late], 4: added[late] };
-  assert.deepEqual(replies[late], { version: 4, shapes: merged, renamed: { 3: '4' } });
+  assert.deepEqual(replies[late], {
+    version: 4,
+    at: (await document.read()).updatedAt,
+    shapes: merged,
+    renamed: { 3: '4' },
+  });
   assert.deepEqual(replies[1 - late].renamed, {});
   assert.deepEqual(await document.read('/shapes'), merged);
 });
@@ -28,7 +33,12 @@ test('a stale save neither brings back a deleted shape nor undoes an edit', asyn
   const document = await newDocument(ada, { shapes: base });
   await document.change([{ op: 'delete', id: '1' }, { op: 'delete', id: '2' }, update('3', { r: 5 })]);
   const reply = await save(ada, document, 'base=1', { ...base, 2: circle({ r: 2 }) });
-  assert.deepEqual(reply, { version: 2, shapes: { 3: circle({ r: 5 }) }, renamed: {} });
+  assert.deepEqual(reply, {
+    version: 2,
+    at: (await document.read()).updatedAt,
+    shapes: { 3: circle({ r: 5 }) },
+    renamed: {},
+  });
 });
 
 test('a repeated save gets its first answer', async () => {

@@ -21,7 +21,7 @@ bench: release node_modules $(RIVALS)/node_modules
 	$(ON_RELEASE) node tests/bench/run.js $(FLAGS) $(MEASURES)
 
 soak: release node_modules
-	$(ON_RELEASE) node tests/soak/run.js --seed $(SEED) --edits $(EDITS)
+	$(ON_RELEASE) node --max-old-space-size=8192 tests/soak/run.js --seed $(SEED) --edits $(EDITS)
 
 fuzz: release node_modules .tools/fuzz/installed
 	FUZZ_ROUNDS=$(FUZZ_ROUNDS) cargo test --locked --workspace -- fuzz field_name

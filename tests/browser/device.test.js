@@ -1,6 +1,5 @@
 // What a device keeps: across users, a restored backup and a change of address.
 import assert from 'node:assert/strict';
-import { cp, rm } from 'node:fs/promises';
 import { test } from 'node:test';
 import { bodyOf } from '../support/http.js';
 import { eventually } from '../support/wait.js';
@@ -8,22 +7,15 @@ import { Editor, picture, rect, useEditor } from './support.js';
 
 const world = useEditor();
 
-test('after a backup is restored, the editor shows the server’s drawing and offers to save its own', async (t) => {
+test('after a backup is restored, the editor shows the server’s drawing and offers to save its own', async () => {
   const { stack } = world;
   const drawing = await world.drawing({ title: 'Plan', shapes: { a: rect(100, 100) } });
-  const backup = `${stack.data}-backup`;
-  t.after(() => rm(backup, { recursive: true, force: true }));
-  await stack.kill();
-  await cp(stack.data, backup, { recursive: true });
-  await stack.restart();
+  const restore = await stack.backUp();
   const ada = await world.open('Ada', drawing);
   await drawing.change({ op: 'create', id: 'lost', shape: rect(300, 100) });
   await ada.showsOrder(['a', 'lost']);
 
-  await stack.kill();
-  await rm(stack.data, { recursive: true });
-  await cp(backup, stack.data, { recursive: true });
-  await stack.restart();
+  await restore();
   await drawing.change({ op: 'create', id: 'new', shape: rect(500, 100) });
   await ada.showsOrder(['a', 'new']);
   await ada.sees('The server went back');

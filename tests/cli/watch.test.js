@@ -1,5 +1,4 @@
 import assert from 'node:assert/strict';
-import { cp, rm } from 'node:fs/promises';
 import { test } from 'node:test';
 import { edit } from '../local/support.js';
 import { create, newDocumentId } from '../support/documents.js';
@@ -7,7 +6,6 @@ import { bodyOf } from '../support/http.js';
 import { runCommand, startCommand } from '../support/process.js';
 import { stackForFile } from '../support/stack.js';
 import { eventually } from '../support/wait.js';
-import { scratchFolder } from './support.js';
 
 const stack = await stackForFile();
 const ada = await stack.user('ada');
@@ -50,22 +48,17 @@ for (const [where, made] of [
   ['past', ['new1', 'new2', 'new3']],
 ]) {
   test(`watch goes back to a restored backup whose new history is ${where} the lost one`, async (t) => {
-    const [id, backup] = [await newDocumentId(ada), await scratchFolder(t)];
+    const id = await newDocumentId(ada);
     const early = await watching(t, id);
     await createEach(id, ['kept']);
-    await stack.kill();
-    await cp(stack.data, backup, { recursive: true });
-    await stack.restart();
+    const restore = await stack.backUp();
     await createEach(id, ['lost1', 'lost2']);
     await early.until(['2 kept', '3 lost1', '4 lost2']);
     const late = await watching(t, id);
 
     const signal = (name) => [early, late].forEach(({ pid }) => process.kill(pid, name));
     signal('SIGSTOP');
-    await stack.kill();
-    await rm(stack.data, { recursive: true });
-    await cp(backup, stack.data, { recursive: true });
-    await stack.restart();
+    await restore();
     await createEach(id, made);
     signal('SIGCONT');
 

@@ -1,31 +1,15 @@
 /** A restored backup gives the same version numbers to other changes. */
 import assert from 'node:assert/strict';
-import { cp, rm } from 'node:fs/promises';
 import { test } from 'node:test';
 import { memoryStorage } from '@shapesync/client';
 import { bindElmPorts } from '@shapesync/client/elm';
 import { ElmApp } from './support/elm-app.js';
-import { scratchFolder } from './support/examples.js';
 import { offline } from './support/network.js';
 import { create, rect, soon, text, update, useStack } from './support/room.js';
 
 const world = useStack();
 const LOST = ['lost1', 'lost2', 'lost3'];
 const NEW = ['new1', 'new2', 'new3', 'new4'];
-
-/** Copies the data folder, and gives a function that puts the copy back. */
-async function backUp(t) {
-  const [{ stack }, copy] = [world, await scratchFolder(t)];
-  await stack.kill();
-  await cp(stack.data, copy, { recursive: true });
-  await stack.restart();
-  return async () => {
-    await stack.kill();
-    await rm(stack.data, { recursive: true, maxRetries: 5 });
-    await cp(copy, stack.data, { recursive: true });
-    await stack.restart();
-  };
-}
 
 /** The order of each state that `doc` reports as lost. */
 function lossesOf(doc) {
@@ -38,9 +22,9 @@ async function createEach(write, ids) {
   for (const id of ids) await write(create(id));
 }
 
-test("an open client takes the server's state, keeps its pending edit, and says what it had", async (t) => {
+test("an open client takes the server's state, keeps its pending edit, and says what it had", async () => {
   const room = await world.room();
-  const restore = await backUp(t);
+  const restore = await world.stack.backUp();
   const { doc } = await room.join('ann');
   const losses = lossesOf(doc);
   await createEach((op) => doc.change([op]), LOST);
@@ -55,10 +39,10 @@ test("an open client takes the server's state, keeps its pending edit, and says 
   assert.deepEqual(doc.diverged.state.order, losses[0]);
 });
 
-test('a client that was away finds out, whether the server is behind it, level or ahead', async (t) => {
+test('a client that was away finds out, whether the server is behind it, level or ahead', async () => {
   const rooms = await Promise.all([0, 2, 3, 4].map(async (count) => ({ count, room: await world.room() })));
   const untouched = await world.room({ shapes: { old: rect() } });
-  const restore = await backUp(t);
+  const restore = await world.stack.backUp();
   const bystander = await untouched.join('ann');
   const clients = [];
   for (const { room, count } of rooms) {
@@ -83,9 +67,9 @@ test('a client that was away finds out, whether the server is behind it, level o
   assert.equal(bystander.doc.diverged, undefined);
 });
 
-test('a device finds out from its cache, and after a reload, and its cache is right from then on', async (t) => {
+test('a device finds out from its cache, and after a reload, and its cache is right from then on', async () => {
   const room = await world.room();
-  const restore = await backUp(t);
+  const restore = await world.stack.backUp();
   const [cached, reloaded] = [memoryStorage(), memoryStorage()];
   const tabs = [await room.join('ann', { storage: cached }), await room.join('ann', { storage: reloaded })];
   await createEach((op) => room.edit(op), LOST);
@@ -111,9 +95,9 @@ test('a device finds out from its cache, and after a reload, and its cache is ri
   assert.deepEqual((await room.join('ann', { storage: cached, network: offline() })).doc.state, stored);
 });
 
-test('an edit that only the lost history had answered is stored again, and typing and comments follow', async (t) => {
+test('an edit that only the lost history had answered is stored again, and typing and comments follow', async () => {
   const room = await world.room({ shapes: { note: text('ab') } });
-  const restore = await backUp(t);
+  const restore = await world.stack.backUp();
   const { doc, network } = await room.join('ann', { WebSocket: null });
   await doc.comments.start({ text: 'Lost' });
   await doc.change([update('note', { content: 'ab lost' })]);
@@ -140,10 +124,10 @@ test('an edit that only the lost history had answered is stored again, and typin
   );
 });
 
-test("an Elm app is shown the server's shapes, and saves none of the lost ones back", async (t) => {
+test("an Elm app is shown the server's shapes, and saves none of the lost ones back", async () => {
   const box = (x) => rect({ x, stroke: '#000', strokeWidth: 1, fill: 'white' });
   const room = await world.room({ shapes: { 1: box(1) } });
-  const restore = await backUp(t);
+  const restore = await world.stack.backUp();
   const { doc, network } = await room.join('ann');
   const app = new ElmApp('0.19');
   bindElmPorts(app, doc);

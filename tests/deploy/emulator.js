@@ -8,7 +8,7 @@ import { openFrontDoor } from './front-door.js';
 import { ROOT, run, succeed } from './run.js';
 
 const { SANDBOX } = process.env;
-assert.ok(SANDBOX, 'run this through tests/deploy/isolated.sh, as `make deploy-check` does');
+assert.ok(SANDBOX, 'run this through tests/support/isolated.sh, as `make deploy-check` does');
 
 const PORT = 4566;
 const PYTHON = join(ROOT, '.tools/sam/bin/python');

@@ -18,7 +18,7 @@ test('a large room gets an occasional edit at once, and a burst in batches, all 
   let last;
   // However slow the machine, it goes on until edits have come often enough to be paced.
   await eventually(async () => {
-    for (const _ of range(1, 20)) last = (await writer.write([create(`s${last}`)])).version;
+    for (let left = 20; left > 0; left--) last = (await writer.write([create(`s${last}`)])).version;
     return ofType(reader, 'changes').some(({ changes }) => changes.length > 2);
   });
   await eventually(() => range(2, last).every((version) => versionsIn(reader).includes(version)));

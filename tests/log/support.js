@@ -3,7 +3,7 @@ import { itemsOf, range, subscribe } from '../support/documents.js';
 /** `count` sockets that are subscribed to `document`. */
 export async function crowd(stack, document, token, count) {
   const sockets = [];
-  for (const _ of range(1, count)) sockets.push(await subscribe(stack, document, token));
+  for (let left = count; left > 0; left--) sockets.push(await subscribe(stack, document, token));
   return sockets;
 }
 

@@ -1,18 +1,18 @@
 /** What must hold after a soak. Each check gives its violations, as sentences. */
 import { isDeepStrictEqual } from 'node:util';
-import { TALLY } from './editor.js';
+import { NOTE, TALLY } from './editor.js';
 
 /** Every acknowledged edit is in the log once, at the version that its editor was told, and in turn. */
-export function checkLog(log, editors) {
+export function checkLog(log, editors, since = 0) {
   const places = new Map();
   for (const { version, ops } of log) {
     for (const { set } of ops.filter(({ op, id }) => op === 'update' && id === TALLY)) {
       for (const mark of Object.keys(set)) places.set(mark, [...(places.get(mark) ?? []), version]);
     }
   }
-  const gap = log.findIndex(({ version }, index) => version !== index + 1);
+  const gap = log.findIndex(({ version }, index) => version !== since + index + 1);
   return [
-    ...(gap >= 0 ? [`the log lacks version ${gap + 1}`] : []),
+    ...(gap >= 0 ? [`the log lacks version ${since + gap + 1}`] : []),
     ...editors.flatMap(({ edits }) => edits.flatMap((edit) => faultOf(edit, places.get(edit.mark) ?? []))),
     ...editors.flatMap(outOfTurn),
   ];
@@ -44,6 +44,13 @@ export function checkClients(stored, editors) {
       .filter((field) => !isDeepStrictEqual(doc.state[field], stored[field]))
       .map((field) => `${name} differs from the stored document in its ${field}`),
   );
+}
+
+/** The shared text has each letter that was typed and not deleted, once. */
+export function checkTyping({ id, shapes }, editors) {
+  const sorted = (letters) => [...letters].sort().join('');
+  const [stored, typed] = [sorted(shapes[NOTE].content), sorted(editors.flatMap(({ letters }) => letters))];
+  return stored === typed ? [] : [`${id}: the text has the letters ${stored}, and not ${typed}`];
 }
 
 /** A webhook got each version as the log has it, and none before all earlier ones. Repeats are allowed. */

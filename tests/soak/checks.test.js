@@ -1,7 +1,7 @@
-/** The sabotaged soaks show that the check of the log can fail. These show it of the other two. */
+/** The sabotaged soaks show that the check of the log can fail. These show it of the others. */
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { checkClients, checkWebhook } from './checks.js';
+import { checkClients, checkTyping, checkWebhook } from './checks.js';
 
 const log = [1, 2, 3].map((version) => ({ version, mutationId: version, ops: [] }));
 const events = (...versions) => versions.map((version) => ({ subject: 'plan', data: log[version - 1] }));
@@ -22,4 +22,10 @@ test('a client must equal the stored document', () => {
   assert.deepEqual(check({ shapes: { a: { x: 1 } } }), [
     'ann differs from the stored document in its shapes',
   ]);
+});
+
+test('the text must have each typed letter once', () => {
+  const check = (content) =>
+    checkTyping({ shapes: { note: { content } } }, [{ letters: ['a', 'b'] }, { letters: ['c'] }]).length;
+  assert.deepEqual(['bca', 'ab', 'abcc', 'abcd'].map(check), [0, 1, 1, 1]);
 });

@@ -11,17 +11,26 @@ export const TALLY = 'tally';
 /** Random text in each of these makes an entry, and a snapshot, of two parts. */
 export const BULKY = ['bulk0', 'bulk1', 'bulk2'];
 const BULK_BYTES = 110_000;
+/** The text in which everyone types. Each editor has letters that no other has. */
+export const NOTE = 'note';
+const [FIRST_LETTER, LETTERS_EACH, LETTERS_KEPT] = [0x4e00, 500, 8];
 
 /** Someone who edits through the real client, and remembers what became of each edit. */
 export class Editor {
   /** In the order in which they were made: `{mark, version?, refusal?}`. */
   edits = [];
+  /** Those that it has typed and not deleted, oldest first. */
+  letters = [];
+  acknowledged = 0;
+  #typed = 0;
+  #seat;
   #random;
   #sync;
 
-  static async join(document, { name, random, ...options }) {
+  static async join(document, { name, seat, random, ...options }) {
     const editor = new Editor();
     editor.name = name;
+    editor.#seat = seat;
     editor.#random = random;
     editor.#sync = connect({ timing: TIMING, ...options });
     editor.doc = await editor.#sync.open(document);
@@ -33,7 +42,8 @@ export class Editor {
     const random = this.#random;
     const answers = [];
     for (let left = random.int(1, 20); left > 0; left--) {
-      answers.push(this.#edit([random.chance(creations) ? create(this.#nextMark()) : contested(random)]));
+      const other = () => (random.chance(0.2) ? this.#keystroke() : contested(random));
+      answers.push(this.#edit([random.chance(creations) ? create(this.#nextMark()) : other()]));
       if (random.chance(0.1)) await sleep(random.int(10));
     }
     await Promise.all(answers);
@@ -52,6 +62,18 @@ export class Editor {
     return `${this.name}.${this.edits.length}`;
   }
 
+  /** Types a letter at a random place, and deletes its own oldest so that the text stays short. */
+  #keystroke() {
+    const shown = this.doc.shape(NOTE).content;
+    const letter = String.fromCharCode(
+      FIRST_LETTER + this.#seat * LETTERS_EACH + (this.#typed++ % LETTERS_EACH),
+    );
+    const place = this.#random.int(shown.length + 1);
+    const typed = shown.slice(0, place) + letter + shown.slice(place);
+    const oldest = this.letters.push(letter) > LETTERS_KEPT ? this.letters.shift() : '';
+    return { ...update(NOTE, { content: typed.replace(oldest, '') }), from: { content: shown } };
+  }
+
   async #edit(ops) {
     const edit = { mark: this.#nextMark() };
     const earlier = Object.keys(this.doc.shape(TALLY)).filter((key) => key.startsWith(`${this.name}.`));
@@ -59,6 +81,7 @@ export class Editor {
     this.edits.push(edit);
     try {
       edit.version = (await this.doc.change([signature, ...ops], { undoable: false })).version;
+      this.acknowledged++;
     } catch (error) {
       if (error.code !== 'closed') edit.refusal = error;
     }

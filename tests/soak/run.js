@@ -4,7 +4,7 @@ import { SABOTAGES, sabotaged } from './sabotage.js';
 import { soak } from './soak.js';
 import { SLOW_STORMS, STORMS } from './storms.js';
 
-const EDITS_PER_ROUND = 35_000;
+const EDITS_PER_ROUND = 100_000;
 
 const { values } = parseArgs({
   options: { seed: { type: 'string', default: '1' }, edits: { type: 'string', default: '100000' } },
@@ -16,8 +16,8 @@ const seconds = () => `${Math.round(performance.now() / 1000)} s`;
 const report = await soak({
   seed,
   edits,
-  rooms: 4,
-  editorsPerRoom: 4,
+  rooms: 2,
+  editorsPerRoom: 12,
   storms: [...STORMS, ...SLOW_STORMS],
   rounds: Math.ceil(edits / EDITS_PER_ROUND),
   onStorm: ({ name }, done) => console.log(`${seconds().padStart(7)} ${String(done).padStart(7)}  ${name}`),
@@ -25,6 +25,7 @@ const report = await soak({
 console.table(report.struck);
 console.log(
   `Seed ${seed}: ${report.edits} edits acknowledged in ${report.versions} versions,`,
+  `${report.grouped} of them committed in groups;`,
   `${report.deliveries} deliveries to two webhooks, ${seconds()}.`,
 );
 console.log([`${report.violations.length} violations`, ...report.violations.slice(0, 20)].join('\n  '));

@@ -3,14 +3,15 @@
  * and each fault's dice, but not how the processes interleave.
  */
 import { setTimeout as sleep } from 'node:timers/promises';
-import { rect } from '../client/support/room.js';
+import { rect, text } from '../client/support/room.js';
 import { startReceiver } from '../events/receiver.js';
+import { itemsOf } from '../support/documents.js';
 import { bodyOf } from '../support/http.js';
 import { seeded } from '../support/random.js';
 import { startStack } from '../support/stack.js';
 import { eventually, PATIENCE } from '../support/wait.js';
-import { checkClients, checkFunctionLogs, checkLog, checkWebhook } from './checks.js';
-import { BULKY, Editor, TALLY } from './editor.js';
+import { checkClients, checkFunctionLogs, checkLog, checkTyping, checkWebhook } from './checks.js';
+import { BULKY, Editor, NOTE, TALLY } from './editor.js';
 import { DRIZZLE, STORMS } from './storms.js';
 
 const DEFAULTS = {
@@ -37,7 +38,8 @@ export async function soak(options) {
     const halts = [];
     await run.weather().catch((error) => halts.push(error.message));
     const report = await run.inspect();
-    return { ...report, violations: [...halts, ...report.violations] };
+    const afterRestore = options.sabotage ? [] : await run.restoreBackup().catch((error) => [error.message]);
+    return { ...report, violations: [...halts, ...report.violations, ...afterRestore] };
   } finally {
     await run.close();
   }
@@ -65,7 +67,7 @@ class Soak {
   }
 
   get #acknowledged() {
-    return this.#editors.flatMap(({ edits }) => edits).filter(({ version }) => version).length;
+    return this.#editors.reduce((total, { acknowledged }) => total + acknowledged, 0);
   }
 
   async prepare() {
@@ -78,12 +80,66 @@ class Soak {
   async weather() {
     const { edits, storms, rounds, onStorm } = this.#options;
     const plan = Array.from({ length: rounds }, () => this.#random.shuffle(storms)).flat();
-    const editing = Promise.all(this.#editors.map((editor) => this.#keepEditing(editor)));
-    try {
+    await this.#whileEditing(async () => {
       for (const [index, storm] of plan.entries()) {
         await this.#endure(storm, Math.ceil((edits * (index + 1)) / plan.length));
         onStorm(storm, this.#acknowledged);
       }
+    });
+  }
+
+  /**
+   * Goes back to a backup while everyone edits. That loses edits by design, so it comes after the other
+   * checks. All that was not yet answered must still be stored once, and every client must be told.
+   */
+  async restoreBackup() {
+    const [editors, stack] = [this.#editors, this.#stack];
+    const versions = this.#rooms.map((room) => room.editors[0].doc.version);
+    const starts = editors.map(({ edits }) => edits.length);
+    const drizzle = () => stack.faults({ seed: this.#random.int(2 ** 31), ...DRIZZLE });
+    const everyoneEdits = () => {
+      const made = editors.map(({ edits }) => edits.length);
+      return eventually(() =>
+        editors.every(({ edits }, seat) => edits.slice(made[seat]).some(({ version }) => version)),
+      );
+    };
+    const lost = new Set();
+    await this.#whileEditing(async () => {
+      const restore = await stack.backUp();
+      await drizzle();
+      await everyoneEdits();
+      await stack.kill();
+      // Answers that were on their way still arrive.
+      await sleep(500);
+      editors.forEach(({ edits }, seat) =>
+        edits.slice(starts[seat]).forEach((edit) => edit.version && lost.add(edit)),
+      );
+      await restore();
+      await drizzle();
+      await everyoneEdits();
+    });
+    const violations = editors
+      .filter(({ doc }) => !doc.diverged)
+      .map(({ name }) => `${name} was not told of the restore`);
+    for (const [index, room] of this.#rooms.entries()) {
+      const owed = (editor) => ({
+        edits: editor.edits.slice(starts[editors.indexOf(editor)]).filter((edit) => !lost.has(edit)),
+      });
+      const stored = await this.#storedOnceLevel(room, violations);
+      const log = await this.#logOf(room.id, versions[index]);
+      violations.push(
+        checkClients(stored, room.editors),
+        checkLog(log, room.editors.map(owed), versions[index]),
+      );
+    }
+    return violations.flat();
+  }
+
+  async #whileEditing(work) {
+    this.#isEditing = true;
+    const editing = Promise.all(this.#editors.map((editor) => this.#keepEditing(editor)));
+    try {
+      await work();
     } finally {
       this.#isEditing = false;
       await this.#stack.faults({});
@@ -93,20 +149,22 @@ class Soak {
 
   async inspect() {
     const violations = this.#options.sabotage ? [] : await this.#settle();
-    let versions = 0;
+    let [versions, grouped] = [0, 0];
     for (const { id, editors } of this.#rooms) {
       const log = await this.#logOf(id).catch((error) => {
         violations.push(`the log of ${id} cannot be read: ${error.message}`);
         return [];
       });
       versions += log.length;
+      for (const { sk, last } of await itemsOf(this.#stack, `log#${id}`))
+        grouped += last ? last.N - sk.S + 1 : 0;
       const webhooks = this.#options.sabotage ? [] : this.#receivers;
       const eventsOf = ({ accepted }) => accepted.filter(({ subject }) => subject === id);
       violations.push(checkLog(log, editors), ...webhooks.map((hook) => checkWebhook(log, eventsOf(hook))));
     }
     violations.push(checkFunctionLogs(this.#stack.logs()));
     const deliveries = this.#receivers.flatMap(({ accepted }) => accepted).length;
-    const counts = { edits: this.#acknowledged, versions, deliveries, struck: this.#struck };
+    const counts = { edits: this.#acknowledged, versions, grouped, deliveries, struck: this.#struck };
     return { violations: violations.flat(), ...counts };
   }
 
@@ -125,7 +183,7 @@ class Soak {
 
   async #openRoom(id) {
     const shapes = Object.fromEntries([TALLY, ...BULKY].map((shape) => [shape, rect()]));
-    bodyOf(await this.#owner.post('/v1/documents', { id, shapes }));
+    bodyOf(await this.#owner.post('/v1/documents', { id, shapes: { ...shapes, [NOTE]: text('') } }));
     const room = { id, editors: [] };
     this.#rooms.push(room);
     for (let seat = 0; seat < this.#options.editorsPerRoom; seat++) {
@@ -135,7 +193,14 @@ class Soak {
       bodyOf(await this.#owner.put(membership, { role: 'editor' }));
       // One in each room has no socket, so that two kinds of function compete for each version.
       const transport = { fetch: this.#options.sabotage?.fetch, WebSocket: seat === 1 ? null : undefined };
-      const settings = { name, random: this.#fork(), url: this.#stack.url, token: user.token, ...transport };
+      const settings = {
+        name,
+        seat,
+        random: this.#fork(),
+        url: this.#stack.url,
+        token: user.token,
+        ...transport,
+      };
       room.editors.push(await Editor.join(id, settings));
     }
   }
@@ -188,17 +253,24 @@ class Soak {
     await this.#stack.dropInstances();
     const violations = [];
     let versions = 0;
-    for (const { id, editors } of this.#rooms) {
-      const stored = bodyOf(await this.#owner.get(`/v1/documents/${id}`));
-      const isLevel = () => editors.every(({ doc }) => doc.version >= stored.version);
-      await eventually(isLevel).catch((error) => violations.push(`${id}: ${error.message}`));
-      violations.push(checkClients(stored, editors));
+    for (const room of this.#rooms) {
+      const { id, editors } = room;
+      const stored = await this.#storedOnceLevel(room, violations);
+      violations.push(checkClients(stored, editors), checkTyping(stored, editors));
       // Only a later record makes up for one that was dropped, which DynamoDB never does.
       const ops = [{ op: 'document', set: { title: 'Calm' } }];
       versions += bodyOf(await this.#owner.post(`/v1/documents/${id}/changes`, { ops })).version;
     }
     for (const receiver of this.#receivers) await this.#awaitDeliveries(receiver, versions);
     return violations;
+  }
+
+  async #storedOnceLevel({ id, editors }, violations) {
+    const stored = bodyOf(await this.#owner.get(`/v1/documents/${id}`));
+    const isLevel = () =>
+      editors.every(({ doc }) => doc.state.updatedAt >= stored.updatedAt && doc.version >= stored.version);
+    await eventually(isLevel).catch((error) => violations.push(`${id}: ${error.message}`));
+    return stored;
   }
 
   async #awaitDeliveries({ accepted }, versions) {
@@ -210,10 +282,10 @@ class Soak {
     await whileRising(delivered, versions, 'deliveries', 1000);
   }
 
-  async #logOf(id) {
+  async #logOf(id, first = 0) {
     const log = [];
     for (let more = true; more;) {
-      const since = log.at(-1)?.version ?? 0;
+      const since = log.at(-1)?.version ?? first;
       const page = bodyOf(await this.#owner.get(`/v1/documents/${id}/changes?since=${since}`));
       log.push(...page.changes);
       more = page.more;

@@ -1,7 +1,7 @@
 /**
  * The weather of a soak. It always drizzles, and on top of that one storm follows another.
  * A storm lasts until each of its faults has struck, so that none can be missed by chance.
- * docs/local.md explains the rules.
+ * docs/reference/local-stack.md explains the rules.
  */
 
 export const DRIZZLE = {
@@ -22,6 +22,8 @@ export const DRIZZLE = {
 const ENTRY_PART = { function: 'documents', operation: 'PutItem', prefix: 'part#', skip: 1, count: 1 };
 const SNAPSHOT_PART = { ...ENTRY_PART, function: 'stream' };
 const SNAPSHOT = { function: 'stream', operation: 'PutItem', prefix: 'snapshot#', count: 1 };
+/** Only the holder of a document's lease reads its inbox. */
+const HOLDER = { function: 'socket', operation: 'Query', prefix: 'inbox#', probability: 0.01 };
 
 /** `bulky` storms need changes of many parts, and `lasts` is the least time in milliseconds. */
 export const STORMS = [
@@ -46,8 +48,14 @@ export const STORMS = [
   { name: 'kill -9 of everything', faults: {}, crashes: true },
 ];
 
-/** These take seconds each, so the short run leaves them out. */
+/** These take seconds each, or need a crowd, so the short run leaves them out. */
 export const SLOW_STORMS = [
+  { name: 'lease holders killed', faults: { killAtStoreCall: HOLDER }, lasts: 4000 },
+  {
+    name: 'lease holders frozen past their lease',
+    faults: { freezeAtStoreCall: { ...HOLDER, ms: 2500 } },
+    lasts: 4000,
+  },
   { name: 'killed at the end of a snapshot', faults: { killAtStoreCall: SNAPSHOT }, bulky: true },
   {
     name: 'a writer frozen until its client has gone on without it',

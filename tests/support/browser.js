@@ -6,12 +6,18 @@ const NAMES = ['chromium', 'chromium-browser', 'google-chrome', 'google-chrome-s
 const ON_MACOS = '/Applications/Google Chrome.app/Contents/MacOS/Google Chrome';
 
 /** A headless Playwright browser: the one that $CHROMIUM names, or else one on the PATH. */
-export function launchBrowser() {
+export function launchBrowser(flags = []) {
   const executablePath = findChromium();
   if (!executablePath) throw new Error('These tests need Chromium: install it, or set CHROMIUM to its path.');
   return chromium.launch({
     executablePath,
-    args: ['--disable-gpu', '--disable-quic', '--disable-background-networking', '--no-proxy-server'],
+    args: [
+      '--disable-gpu',
+      '--disable-quic',
+      '--disable-background-networking',
+      '--no-proxy-server',
+      ...flags,
+    ],
   });
 }
 

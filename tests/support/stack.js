@@ -1,4 +1,4 @@
-import { mkdtemp, rm } from 'node:fs/promises';
+import { cp, mkdtemp, rename, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { after } from 'node:test';
@@ -135,10 +135,24 @@ class Stack {
     this.anonymous = apiClient(url);
   }
 
+  /** Copies the data folder as it is at this instant, and gives a function that goes back to the copy. */
+  async backUp() {
+    const { data, pid } = this;
+    process.kill(pid, 'SIGSTOP');
+    await cp(data, `${data}-backup`, { recursive: true }).finally(() => process.kill(pid, 'SIGCONT'));
+    return async () => {
+      await this.kill();
+      await rm(data, { recursive: true, maxRetries: 5 });
+      await rename(`${data}-backup`, data);
+      await this.restart();
+    };
+  }
+
   async stop() {
     for (const socket of this.#sockets) socket.terminate();
     await this.kill();
     if (process.env.SHAPESYNC_LOGS) process.stderr.write(this.logs());
+    await rm(`${this.data}-backup`, { recursive: true, force: true });
     if (this.#ownsData) await rm(this.data, { recursive: true, force: true, maxRetries: 5 });
   }
 }

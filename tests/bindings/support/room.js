@@ -1,5 +1,4 @@
 import assert from 'node:assert/strict';
-import { cp, rename, rm } from 'node:fs/promises';
 import { after, before, test } from 'node:test';
 import { launchBrowser } from '../../support/browser.js';
 import { newDocument } from '../../support/documents.js';
@@ -124,18 +123,8 @@ export class Room {
 
   /** Runs `work`, and then puts back a copy of the server's data from before it. */
   async losing(work) {
-    const { data, pid } = this.stack;
-    const backup = `${data}-backup`;
-    process.kill(pid, 'SIGSTOP');
-    await cp(data, backup, { recursive: true }).finally(() => process.kill(pid, 'SIGCONT'));
-    try {
-      await work();
-    } finally {
-      await this.stack.kill();
-      await rm(data, { recursive: true });
-      await rename(backup, data);
-      await this.stack.restart();
-    }
+    const restore = await this.stack.backUp();
+    await work().finally(restore);
   }
 
   async version() {

@@ -1,6 +1,7 @@
 //! `shapesync import`. It only ever adds, and a run that was cut off goes on when it is run again.
 
 mod batches;
+mod excalidraw;
 mod history;
 mod source;
 mod uploader;

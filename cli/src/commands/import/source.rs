@@ -1,4 +1,4 @@
-//! Finds the drawings in a JSON file: one of ours, a bare map of shapes, or a Firebase export of many.
+//! Finds the drawings in a JSON file: one of ours, Excalidraw's, a bare map of shapes, or a Firebase export.
 
 use anyhow::{Context, Result, bail};
 use indexmap::IndexMap;
@@ -6,6 +6,7 @@ use serde::Deserialize;
 use serde_json::value::RawValue;
 use shapesync_model::{Raw, ShapeMap, Shapes, json};
 
+use super::excalidraw;
 use crate::archive::drawing::{Drawing, explain};
 
 /// What the API and its exports put in a document. The last four say nothing that an import keeps.
@@ -39,7 +40,7 @@ pub fn find<'a>(text: &'a str, path: &str) -> Result<Found<'a>> {
     // Firebase stores nothing empty, so an empty value is no sign of a drawing.
     if !members.values().any(|member| is_drawing(member) && !matches!(member.get(), "{}" | "[]")) {
         bail!(
-            "it holds no drawing: expected a document, a map of shapes that each have a \"type\", \
+            "it holds no drawing: expected a document, an Excalidraw file, a map of shapes that each have a \"type\", \
              or a Firebase export of such maps (--path says where in it they are)"
         );
     }
@@ -48,6 +49,9 @@ pub fn find<'a>(text: &'a str, path: &str) -> Result<Found<'a>> {
 
 /// Checks every shape, so that a bad one is found before anything is stored.
 pub fn read(node: &RawValue) -> Result<Drawing<ShapeMap>> {
+    if is_excalidraw(node) {
+        return excalidraw::read(node.get());
+    }
     if !is_document(node) {
         return Ok(Drawing { shapes: read_shapes(node.get()).map_err(explain)?, ..Drawing::default() });
     }
@@ -79,8 +83,15 @@ pub fn unknown_keys(node: &RawValue) -> Vec<String> {
 fn is_drawing(node: &RawValue) -> bool {
     match shapes_of(node) {
         Some(shapes) => is_shape_map(shapes),
-        None => is_document(node) || is_shape_map(node),
+        None => is_excalidraw(node) || is_document(node) || is_shape_map(node),
     }
+}
+
+/// The oldest files have no `type`.
+fn is_excalidraw(node: &RawValue) -> bool {
+    let members = children(node);
+    let starts = |key: &str, start: &str| members.get(key).is_some_and(|value| value.get().starts_with(start));
+    starts("type", "\"excalidraw") || (starts("elements", "[") && !members.contains_key("shapes"))
 }
 
 fn is_document(node: &RawValue) -> bool {

@@ -1,6 +1,7 @@
 #!/bin/sh
 # Runs a command in a network that has only loopback, with a hosts file and a certificate authority of its own.
-# So the template's own host names can stay as they are, and nothing can reach AWS or the user's profile.
+# So the template's own host names can stay as they are, nothing can reach AWS or the user's profile, and
+# WebRTC finds no other address.
 set -eu
 
 if [ -z "${SANDBOX:-}" ]; then
@@ -8,7 +9,7 @@ if [ -z "${SANDBOX:-}" ]; then
   trap 'rm -rf "$sandbox"' EXIT
   trap 'exit 1' INT TERM
   env -i PATH="$PATH:/usr/sbin:/sbin" HOME="$sandbox" TMPDIR="$sandbox" SANDBOX="$sandbox" LANG=C.UTF-8 \
-    SHAPESYNC_BIN="${SHAPESYNC_BIN:-target/debug/shapesync}" \
+    ${CHROMIUM:+CHROMIUM="$CHROMIUM"} SHAPESYNC_BIN="${SHAPESYNC_BIN:-target/debug/shapesync}" \
     unshare --map-root-user --net --mount --pid --fork --kill-child --mount-proc "$0" "$@"
   exit
 fi
