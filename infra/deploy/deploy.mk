@@ -73,6 +73,7 @@ dist-aws: .tools/build/installed $(if $(filter 1,$(WHITEBOARD)),node_modules)
 	for name in $(FUNCTIONS); do \
 		cp $(TARGET_DIR)/lambda/shapesync-$$name/bootstrap.zip dist/aws/functions/$$name.zip || exit; \
 	done
+	.tools/build/bin/python infra/deploy/fonts.py $(TARGET_DIR)/fonts dist/aws/functions/files.zip dist/aws/functions/export.zip
 	cp -R infra/template.yaml infra/stacks infra/deploy/deploy.py infra/deploy/operate dist/aws
 	cp infra/deploy/requirements/sam.txt dist/aws/requirements.txt
 	cp -R web/editor dist/aws/editor
@@ -90,7 +91,7 @@ dist-client: node_modules
 	npm pack --workspace web/client --pack-destination dist
 
 deploy-check: WHITEBOARD = 1
-deploy-check: build dist-aws node_modules .tools/sam/installed .tools/emulator/installed
+deploy-check: build dist-aws browser .tools/sam/installed .tools/emulator/installed
 	tests/support/isolated.sh node --test-reporter=spec tests/deploy/emulated.js
 
 # `make test`, and then every AWS call that it caused is held against the roles.
@@ -100,8 +101,8 @@ roles-check:
 	SHAPESYNC_CALL_LOG='$(CURDIR)/$(CALL_LOG)' $(MAKE) test
 	node --test-reporter=spec tests/deploy/roles.js $(CALL_LOG)
 
-dist-check: dist
-	node --test-reporter=spec tests/deploy/packages.js
+dist-check: dist browser
+	SHAPESYNC_BIN=dist/shapesync node --test --test-concurrency=1 --test-reporter=spec tests/deploy/released.js tests/deploy/packages.js
 
 # W3002 only says that the templates name local files, which SAM uploads.
 lint-infra: .tools/lint/installed

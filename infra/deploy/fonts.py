@@ -1,10 +1,12 @@
-"""Fetches the fallback fonts of the functions that draw into a folder: python3 fonts.py FOLDER.
+"""Fetches the fallback fonts of the functions that draw into a folder: python3 fonts.py FOLDER [ZIP...].
 
+Each ZIP gets them too, under fonts/.
 All are Noto fonts under the SIL Open Font License, whose text is put beside them.
 """
 
 import hashlib
 import shutil
+import stat
 import subprocess
 import sys
 import tarfile
@@ -74,10 +76,21 @@ def fetch(folder: Path) -> None:
     (folder / STAMP).write_text(stamp)
 
 
+def add_to(archive_path: Path, folder: Path) -> None:
+    with zipfile.ZipFile(archive_path, "a") as archive:
+        for font in sorted(folder.iterdir()):
+            # With a fixed date, a function that has not changed is not uploaded again.
+            entry = zipfile.ZipInfo(f"fonts/{font.name}")
+            entry.external_attr = (stat.S_IFREG | 0o644) << 16
+            archive.writestr(entry, font.read_bytes(), zipfile.ZIP_DEFLATED)
+
+
 if __name__ == "__main__":
-    if len(sys.argv) != 2:
+    if len(sys.argv) < 2:
         sys.exit(__doc__)
     try:
         fetch(Path(sys.argv[1]))
     except subprocess.CalledProcessError as error:
         sys.exit(f"The fonts could not be fetched: {' '.join(error.cmd)} failed.")
+    for function in sys.argv[2:]:
+        add_to(Path(function), Path(sys.argv[1]))

@@ -39,7 +39,23 @@ Resources:
             Resource: !Ref Table
             Condition: {ForAllValues:StringLike: {dynamodb:LeadingKeys: ['log#*', 'part#*', 'snapshot#*']}}
 
-  ChecksApiKeys:
+  # Whether a user is suspended, or a service key revoked.
+  ChecksLockouts:
+    Type: AWS::IAM::ManagedPolicy
+    Properties:
+      PolicyDocument:
+        Version: '2012-10-17'
+        Statement:
+          - Effect: Allow
+            Action: dynamodb:GetItem
+            Resource: !Ref Table
+            Condition: {ForAllValues:StringLike: {dynamodb:LeadingKeys: ['service#*', 'standing#*']}}
+          - Effect: Allow
+            Action: dynamodb:Query
+            Resource: !Ref Table
+            Condition: {ForAllValues:StringLike: {dynamodb:LeadingKeys: ['standing#*']}}
+
+  Authenticates:
     Type: AWS::IAM::ManagedPolicy
     Properties:
       PolicyDocument:
@@ -49,6 +65,10 @@ Resources:
             Action: dynamodb:GetItem
             Resource: !Ref Table
             Condition: {ForAllValues:StringLike: {dynamodb:LeadingKeys: ['keys#*']}}
+          - Effect: Allow
+            Action: [dynamodb:GetItem, dynamodb:PutItem]
+            Resource: !Ref Table
+            Condition: {ForAllValues:StringLike: {dynamodb:LeadingKeys: ['addresses#*']}}
 
   Commits:
     Type: AWS::IAM::ManagedPolicy
@@ -59,11 +79,16 @@ Resources:
           - Effect: Allow
             Action: dynamodb:PutItem
             Resource: !Ref Table
-            Condition: {ForAllValues:StringLike: {dynamodb:LeadingKeys: ['log#*', 'part#*']}}
+            Condition: {ForAllValues:StringLike: {dynamodb:LeadingKeys: ['log#*', 'part#*', 'visitor#*']}}
           - Effect: Allow
             Action: dynamodb:DeleteItem
             Resource: !Ref Table
             Condition: {ForAllValues:StringLike: {dynamodb:LeadingKeys: ['part#*']}}
+          # A log that has grown is charged to its user.
+          - Effect: Allow
+            Action: [dynamodb:GetItem, dynamodb:Query, dynamodb:PutItem, dynamodb:UpdateItem]
+            Resource: !Ref Table
+            Condition: {ForAllValues:StringLike: {dynamodb:LeadingKeys: ['catalog#*', 'usage#*']}}
 
   TellsRooms:
     Type: AWS::IAM::ManagedPolicy
@@ -76,6 +101,10 @@ Resources:
             Resource: !Ref Table
             Condition: {ForAllValues:StringLike: {dynamodb:LeadingKeys: ['room#*']}}
           - Effect: Allow
+            Action: dynamodb:GetItem
+            Resource: !Ref Table
+            Condition: {ForAllValues:StringLike: {dynamodb:LeadingKeys: ['keys#*']}}
+          - Effect: Allow
             Action: execute-api:ManageConnections
             Resource: [!Sub '${SocketStage}/POST/@connections/*', !Sub '${SocketStage}/DELETE/@connections/*']
 
@@ -87,23 +116,23 @@ Resources:
         Version: '2012-10-17'
         Statement:
           - Effect: Allow
-            Action: dynamodb:GetItem
+            Action: [dynamodb:GetItem, dynamodb:Query]
             Resource: !Ref Table
-            Condition: {ForAllValues:StringLike: {dynamodb:LeadingKeys: ['asset#*']}}
+            Condition: {ForAllValues:StringLike: {dynamodb:LeadingKeys: ['asset#*', 'assets#*']}}
           - Effect: Allow
             Action: [dynamodb:PutItem, dynamodb:UpdateItem, dynamodb:DeleteItem]
             Resource: !Ref Table
-            Condition:
-              ForAllValues:StringLike:
-                dynamodb:LeadingKeys: ['asset#*', 'assets#*', 'assetlog#*']
+            Condition: {ForAllValues:StringLike: {dynamodb:LeadingKeys: ['asset#*', 'assets#*', 'assetlog#*']}}
+          # Bytes that are refused go by their version, or the bucket would keep and bill them.
           - Effect: Allow
-            Action: [s3:GetObject, s3:PutObject, s3:DeleteObject]
+            Action: [s3:GetObject, s3:PutObject, s3:DeleteObject, s3:DeleteObjectVersion]
             Resource: !Sub '${Bucket}/originals/*'
           - Effect: Allow
             Action: [s3:ListMultipartUploadParts, s3:AbortMultipartUpload]
             Resource: !Sub '${Bucket}/originals/*'
+          - {Effect: Allow, Action: [s3:GetObject, s3:DeleteObjectVersion], Resource: !Sub '${Bucket}/incoming/*'}
           # With no prefix, or S3 would answer 403 for a missing key, and not 404.
-          - {Effect: Allow, Action: s3:ListBucket, Resource: !Ref Bucket}
+          - {Effect: Allow, Action: [s3:ListBucket, s3:ListBucketVersions], Resource: !Ref Bucket}
 
   GivesFilesToDocuments:
     Type: AWS::IAM::ManagedPolicy
@@ -114,9 +143,24 @@ Resources:
           - Effect: Allow
             Action: [dynamodb:PutItem, dynamodb:UpdateItem]
             Resource: !Ref Table
-            Condition:
-              ForAllValues:StringLike:
-                dynamodb:LeadingKeys: ['asset#*', 'assets#*', 'docfiles#*']
+            Condition: {ForAllValues:StringLike: {dynamodb:LeadingKeys: ['asset#*', 'assets#*', 'docfiles#*']}}
+
+  PublishesEvents:
+    Type: AWS::IAM::ManagedPolicy
+    Properties:
+      PolicyDocument:
+        Version: '2012-10-17'
+        Statement:
+          - Effect: Allow
+            Action: dynamodb:Query
+            Resource: !Ref Table
+            Condition: {ForAllValues:StringLike: {dynamodb:LeadingKeys: ['hooks#*']}}
+          - Effect: Allow
+            Action: [dynamodb:GetItem, dynamodb:UpdateItem, dynamodb:DeleteItem]
+            Resource: !Ref Table
+            Condition: {ForAllValues:StringLike: {dynamodb:LeadingKeys: ['cursor#*']}}
+          - {Effect: Allow, Action: events:PutEvents, Resource: !Ref EventBus}
+          - {Effect: Allow, Action: lambda:InvokeFunction, Resource: !Sub '${Functions}-delivery'}
 
   Documents:
     Type: AWS::IAM::Role
@@ -125,8 +169,8 @@ Resources:
         Version: '2012-10-17'
         Statement: [{Effect: Allow, Principal: {Service: lambda.amazonaws.com}, Action: sts:AssumeRole}]
       ManagedPolicyArns:
-        [!Ref WritesLogs, !Ref ReadsDocuments, !Ref ChecksApiKeys, !Ref Commits, !Ref TellsRooms,
-         !Ref VerifiesUploads, !Ref GivesFilesToDocuments]
+        [!Ref WritesLogs, !Ref ReadsDocuments, !Ref ChecksLockouts, !Ref Authenticates, !Ref Commits,
+         !Ref TellsRooms, !Ref VerifiesUploads, !Ref GivesFilesToDocuments]
       Policies:
         - PolicyName: documents
           PolicyDocument:
@@ -144,7 +188,16 @@ Resources:
                 Action: dynamodb:PutItem
                 Resource: !Ref Table
                 Condition: {ForAllValues:StringLike: {dynamodb:LeadingKeys: ['trash#*']}}
-              - {Effect: Allow, Action: [s3:PutObject, s3:GetObject], Resource: !Sub '${Bucket}/replies/*'}
+              - Effect: Allow
+                Action: [dynamodb:PutItem, dynamodb:DeleteItem]
+                Resource: !Ref Table
+                Condition: {ForAllValues:StringLike: {dynamodb:LeadingKeys: ['standing#*']}}
+              - Effect: Allow
+                Action: dynamodb:DeleteItem
+                Resource: !Ref Table
+                Condition: {ForAllValues:StringLike: {dynamodb:LeadingKeys: ['catalog#*', 'usage#*']}}
+              - {Effect: Allow, Action: [s3:PutObject, s3:GetObject, s3:DeleteObjectVersion], Resource: !Sub '${Bucket}/replies/*'}
+              - {Effect: Allow, Action: lambda:InvokeFunction, Resource: !Sub '${Functions}-janitor'}
 
   Uploads:
     Type: AWS::IAM::Role
@@ -153,18 +206,16 @@ Resources:
         Version: '2012-10-17'
         Statement: [{Effect: Allow, Principal: {Service: lambda.amazonaws.com}, Action: sts:AssumeRole}]
       ManagedPolicyArns:
-        [!Ref WritesLogs, !Ref ReadsDocuments, !Ref ChecksApiKeys, !Ref VerifiesUploads, !Ref GivesFilesToDocuments,
-         ]
+        [!Ref WritesLogs, !Ref ReadsDocuments, !Ref ChecksLockouts, !Ref Authenticates, !Ref VerifiesUploads,
+         !Ref GivesFilesToDocuments]
       Policies:
         - PolicyName: uploads
           PolicyDocument:
             Version: '2012-10-17'
             Statement:
-              - Effect: Allow
-                Action: [dynamodb:GetItem, dynamodb:Query]
-                Resource: !Ref Table
-                Condition: {ForAllValues:StringLike: {dynamodb:LeadingKeys: ['assets#*']}}
-              - {Effect: Allow, Action: s3:DeleteObject, Resource: !Sub '${Bucket}/variants/*'}
+              # An S3 form can do only what its signer may.
+              - {Effect: Allow, Action: s3:PutObject, Resource: !Sub '${Bucket}/incoming/*'}
+              - {Effect: Allow, Action: s3:DeleteObjectVersion, Resource: !Sub '${Bucket}/variants/*'}
 
   Files:
     Type: AWS::IAM::Role
@@ -186,13 +237,14 @@ Resources:
       AssumeRolePolicyDocument:
         Version: '2012-10-17'
         Statement: [{Effect: Allow, Principal: {Service: lambda.amazonaws.com}, Action: sts:AssumeRole}]
-      ManagedPolicyArns: [!Ref WritesLogs, !Ref ReadsDocuments, !Ref ChecksApiKeys, !Ref VerifiesUploads]
+      ManagedPolicyArns:
+        [!Ref WritesLogs, !Ref ReadsDocuments, !Ref ChecksLockouts, !Ref Authenticates, !Ref VerifiesUploads]
       Policies:
         - PolicyName: export
           PolicyDocument:
             Version: '2012-10-17'
             Statement:
-              - {Effect: Allow, Action: [s3:PutObject, s3:GetObject], Resource: !Sub '${Bucket}/replies/*'}
+              - {Effect: Allow, Action: [s3:PutObject, s3:GetObject, s3:DeleteObjectVersion], Resource: !Sub '${Bucket}/replies/*'}
 
   Webhooks:
     Type: AWS::IAM::Role
@@ -200,7 +252,7 @@ Resources:
       AssumeRolePolicyDocument:
         Version: '2012-10-17'
         Statement: [{Effect: Allow, Principal: {Service: lambda.amazonaws.com}, Action: sts:AssumeRole}]
-      ManagedPolicyArns: [!Ref WritesLogs, !Ref ReadsDocuments, !Ref ChecksApiKeys]
+      ManagedPolicyArns: [!Ref WritesLogs, !Ref ReadsDocuments, !Ref ChecksLockouts, !Ref Authenticates]
       Policies:
         - PolicyName: webhooks
           PolicyDocument:
@@ -223,8 +275,8 @@ Resources:
         Version: '2012-10-17'
         Statement: [{Effect: Allow, Principal: {Service: lambda.amazonaws.com}, Action: sts:AssumeRole}]
       ManagedPolicyArns:
-        [!Ref WritesLogs, !Ref ReadsDocuments, !Ref ChecksApiKeys, !Ref Commits, !Ref TellsRooms,
-         !Ref VerifiesUploads, !Ref GivesFilesToDocuments]
+        [!Ref WritesLogs, !Ref ReadsDocuments, !Ref ChecksLockouts, !Ref Authenticates, !Ref Commits,
+         !Ref TellsRooms, !Ref VerifiesUploads, !Ref GivesFilesToDocuments]
       Policies:
         - PolicyName: socket
           PolicyDocument:
@@ -233,11 +285,23 @@ Resources:
               - Effect: Allow
                 Action: [dynamodb:GetItem, dynamodb:PutItem]
                 Resource: !Ref Table
+                Condition: {ForAllValues:StringLike: {dynamodb:LeadingKeys: ['room#*', 'lease#*']}}
+              - Effect: Allow
+                Action: dynamodb:UpdateItem
+                Resource: !Ref Table
                 Condition: {ForAllValues:StringLike: {dynamodb:LeadingKeys: ['room#*']}}
               - Effect: Allow
                 Action: [dynamodb:Query, dynamodb:PutItem]
                 Resource: !Ref Table
-                Condition: {ForAllValues:StringLike: {dynamodb:LeadingKeys: ['connection#*']}}
+                Condition: {ForAllValues:StringLike: {dynamodb:LeadingKeys: ['connection#*', 'inbox#*']}}
+              - Effect: Allow
+                Action: dynamodb:DeleteItem
+                Resource: !Ref Table
+                Condition: {ForAllValues:StringLike: {dynamodb:LeadingKeys: ['inbox#*']}}
+              - Effect: Allow
+                Action: dynamodb:PutItem
+                Resource: !Ref Table
+                Condition: {ForAllValues:StringLike: {dynamodb:LeadingKeys: ['online#*']}}
 
   Stream:
     Type: AWS::IAM::Role
@@ -245,7 +309,9 @@ Resources:
       AssumeRolePolicyDocument:
         Version: '2012-10-17'
         Statement: [{Effect: Allow, Principal: {Service: lambda.amazonaws.com}, Action: sts:AssumeRole}]
-      ManagedPolicyArns: [!Ref WritesLogs, !Ref ReadsDocuments, !Ref ChecksApiKeys, !Ref TellsRooms]
+      ManagedPolicyArns:
+        [!Ref WritesLogs, !Ref ReadsDocuments, !Ref ChecksLockouts, !Ref Commits, !Ref TellsRooms,
+         !Ref PublishesEvents]
       Policies:
         - PolicyName: stream
           PolicyDocument:
@@ -256,17 +322,19 @@ Resources:
                 Resource: !Ref Table
                 Condition:
                   ForAllValues:StringLike:
-                    dynamodb:LeadingKeys: ['snapshot#*', 'part#*', 'member#*', 'summary#*']
+                    dynamodb:LeadingKeys: ['snapshot#*', 'member#*', 'summary#*', 'recall#*']
+              - Effect: Allow
+                Action: dynamodb:GetItem
+                Resource: !Ref Table
+                Condition: {ForAllValues:StringLike: {dynamodb:LeadingKeys: ['recall#*']}}
               - Effect: Allow
                 Action: dynamodb:Query
                 Resource: !Ref Table
-                Condition: {ForAllValues:StringLike: {dynamodb:LeadingKeys: ['assetlog#*', 'hooks#*']}}
+                Condition: {ForAllValues:StringLike: {dynamodb:LeadingKeys: ['assetlog#*', 'inbox#*']}}
               - Effect: Allow
-                Action: [dynamodb:GetItem, dynamodb:UpdateItem, dynamodb:DeleteItem]
+                Action: dynamodb:DeleteItem
                 Resource: !Ref Table
-                Condition: {ForAllValues:StringLike: {dynamodb:LeadingKeys: ['cursor#*']}}
-              - {Effect: Allow, Action: events:PutEvents, Resource: !Ref EventBus}
-              - {Effect: Allow, Action: lambda:InvokeFunction, Resource: !Sub '${Functions}-delivery'}
+                Condition: {ForAllValues:StringLike: {dynamodb:LeadingKeys: ['snapshot#*', 'inbox#*']}}
               # Lambda itself uses these, to poll the stream and to report a batch that it gave up.
               - Effect: Allow
                 Action: [dynamodb:DescribeStream, dynamodb:GetShardIterator, dynamodb:GetRecords, dynamodb:ListStreams]
@@ -279,7 +347,7 @@ Resources:
       AssumeRolePolicyDocument:
         Version: '2012-10-17'
         Statement: [{Effect: Allow, Principal: {Service: lambda.amazonaws.com}, Action: sts:AssumeRole}]
-      ManagedPolicyArns: [!Ref WritesLogs, !Ref ReadsDocuments]
+      ManagedPolicyArns: [!Ref WritesLogs, !Ref ReadsDocuments, !Ref ChecksLockouts]
       Policies:
         - PolicyName: delivery
           PolicyDocument:
@@ -293,6 +361,10 @@ Resources:
                 Action: [dynamodb:GetItem, dynamodb:PutItem, dynamodb:UpdateItem, dynamodb:DeleteItem]
                 Resource: !Ref Table
                 Condition: {ForAllValues:StringLike: {dynamodb:LeadingKeys: ['cursor#*']}}
+              - Effect: Allow
+                Action: dynamodb:GetItem
+                Resource: !Ref Table
+                Condition: {ForAllValues:StringLike: {dynamodb:LeadingKeys: ['notice#*']}}
               - {Effect: Allow, Action: dynamodb:Query, Resource: !Sub '${Table}/index/agenda'}
               - {Effect: Allow, Action: lambda:InvokeFunction, Resource: !Sub '${Functions}-delivery'}
               # The sweep hands the stream function the batches that Lambda gave up.
@@ -308,38 +380,56 @@ Resources:
       AssumeRolePolicyDocument:
         Version: '2012-10-17'
         Statement: [{Effect: Allow, Principal: {Service: lambda.amazonaws.com}, Action: sts:AssumeRole}]
-      ManagedPolicyArns: [!Ref WritesLogs, !Ref ReadsDocuments, !Ref VerifiesUploads]
+      ManagedPolicyArns:
+        [!Ref WritesLogs, !Ref ReadsDocuments, !Ref ChecksLockouts, !Ref Commits, !Ref TellsRooms,
+         !Ref VerifiesUploads, !Ref GivesFilesToDocuments, !Ref PublishesEvents]
       Policies:
         - PolicyName: janitor
           PolicyDocument:
             Version: '2012-10-17'
             Statement:
+              # Purges and erasures.
               - Effect: Allow
                 Action: [dynamodb:Query, dynamodb:DeleteItem]
                 Resource: !Ref Table
                 Condition:
                   ForAllValues:StringLike:
-                    dynamodb:LeadingKeys: ['summary#*', 'asset#*', 'docfiles#*', 'hooks#*']
+                    dynamodb:LeadingKeys:
+                      ['docfiles#*', 'hooks#*', 'cursor#*', 'inbox#*', 'lease#*', 'keys#*', 'member#*', 'visitor#*', 'addresses#*']
               - Effect: Allow
                 Action: dynamodb:DeleteItem
                 Resource: !Ref Table
                 Condition:
                   ForAllValues:StringLike:
-                    dynamodb:LeadingKeys: ['log#*', 'part#*', 'snapshot#*', 'member#*', 'trash#*', 'cursor#*']
+                    dynamodb:LeadingKeys: ['log#*', 'snapshot#*', 'summary#*', 'catalog#*', 'usage#*']
               - Effect: Allow
-                Action: dynamodb:GetItem
+                Action: dynamodb:Query
                 Resource: !Ref Table
-                Condition: {ForAllValues:StringLike: {dynamodb:LeadingKeys: ['trash#*']}}
+                Condition: {ForAllValues:StringLike: {dynamodb:LeadingKeys: ['assetlog#*', 'online#*']}}
               - Effect: Allow
                 Action: dynamodb:PutItem
                 Resource: !Ref Table
-                Condition: {ForAllValues:StringLike: {dynamodb:LeadingKeys: ['log#*']}}
+                Condition: {ForAllValues:StringLike: {dynamodb:LeadingKeys: ['snapshot#*']}}
               - Effect: Allow
-                Action: dynamodb:UpdateItem
+                Action: [dynamodb:GetItem, dynamodb:PutItem]
                 Resource: !Ref Table
-                Condition: {ForAllValues:StringLike: {dynamodb:LeadingKeys: ['cursor#*']}}
+                Condition: {ForAllValues:StringLike: {dynamodb:LeadingKeys: ['notice#*']}}
+              - Effect: Allow
+                Action: [dynamodb:GetItem, dynamodb:PutItem, dynamodb:DeleteItem]
+                Resource: !Ref Table
+                Condition: {ForAllValues:StringLike: {dynamodb:LeadingKeys: ['trash#*', 'standing#*']}}
+              - Effect: Allow
+                Action: s3:DeleteObjectVersion
+                Resource: [!Sub '${Bucket}/variants/*', !Sub '${Bucket}/replies/*']
+              # Only this function makes service keys.
+              - Effect: Allow
+                Action: [dynamodb:Query, dynamodb:PutItem, dynamodb:DeleteItem]
+                Resource: !Ref Table
+                Condition: {ForAllValues:StringLike: {dynamodb:LeadingKeys: ['service#*']}}
+              # Once, to index what format 1 stored.
+              - {Effect: Allow, Action: dynamodb:Scan, Resource: !Ref Table}
               - {Effect: Allow, Action: dynamodb:Query, Resource: !Sub '${Table}/index/agenda'}
-              - {Effect: Allow, Action: s3:DeleteObject, Resource: !Sub '${Bucket}/variants/*'}
+              - {Effect: Allow, Action: lambda:InvokeFunction, Resource: !Sub '${Functions}-janitor'}
 
   Replication:
     Type: AWS::IAM::Policy

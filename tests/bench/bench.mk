@@ -17,8 +17,8 @@ ON_RELEASE := SHAPESYNC_BIN=target/release/shapesync
 release:
 	cargo build --release --locked --workspace
 
-bench: release node_modules $(RIVALS)/node_modules
-	$(ON_RELEASE) node tests/bench/run.js $(FLAGS) $(MEASURES)
+bench: release node_modules browser $(RIVALS)/node_modules
+	$(ON_RELEASE) tests/support/isolated.sh node tests/bench/run.js $(FLAGS) $(MEASURES)
 
 soak: release node_modules
 	$(ON_RELEASE) node --max-old-space-size=8192 tests/soak/run.js --seed $(SEED) --edits $(EDITS)

@@ -12,7 +12,10 @@ const MEASURES = [
   'opening',
   'memory',
   'writers',
+  'ceiling',
   'subscribers',
+  'cursors',
+  'binding',
   'variant',
   'bill',
 ];

@@ -1,14 +1,13 @@
 /** What only a browser has: IndexedDB, Web Locks, XMLHttpRequest and CORS. The page is on another origin. */
 import assert from 'node:assert/strict';
 import { once } from 'node:events';
-import { readFile, writeFile } from 'node:fs/promises';
+import { readFile } from 'node:fs/promises';
 import { createServer } from 'node:http';
-import { join } from 'node:path';
 import { after, before, test } from 'node:test';
 import { launchBrowser } from '../support/browser.js';
 import { eventually, PATIENCE } from '../support/wait.js';
-import { example, ROOT, run, scratchFolder, TSC } from './support/examples.js';
-import { create, update, useStack } from './support/room.js';
+import { example } from './support/examples.js';
+import { create, useStack } from './support/room.js';
 
 const world = useStack();
 const modules = new Map();
@@ -19,7 +18,7 @@ before(async () => {
   browser = await launchBrowser();
   site = createServer((request, response) => {
     const imports = {
-      react: '/react.js',
+      '@shapesync/client/binding': `${world.stack.url}/client/binding.js`,
       '@shapesync/client': `${world.stack.url}/client/index.js`,
       '@shapesync/client/elm': `${world.stack.url}/client/elm.js`,
     };
@@ -56,24 +55,6 @@ async function openTab(profile, room) {
   };
   await tab.evaluate(open, { url: world.stack.url, token: world.ann.token, id: room.id });
   return tab;
-}
-
-/** React comes as CommonJS alone. */
-async function reactAsModule() {
-  const files = {
-    scheduler: 'scheduler/cjs/scheduler',
-    react: 'react/cjs/react',
-    'react-dom': 'react-dom/cjs/react-dom',
-    client: 'react-dom/cjs/react-dom-client',
-  };
-  let source = 'const loaded = {}, require = (name) => loaded[name], process = { env: {} };';
-  for (const [name, file] of Object.entries(files)) {
-    const code = await readFile(join(ROOT, 'node_modules', `${file}.development.js`), 'utf8');
-    source += `((exports, module) => {${code}\n})(loaded['${name}'] = {}, {});`;
-  }
-  return `${source}
-    export default loaded.react;
-    export const { memo, useCallback, useSyncExternalStore } = loaded.react, { createRoot } = loaded.client;`;
 }
 
 test('a tab that closes offline leaves its edits to another, which sends them only then', async (t) => {
@@ -128,33 +109,15 @@ test('small and large files upload with progress', async (t) => {
   );
 });
 
-test("the React example shows its own edits and a peer's", async (t) => {
-  const cwd = await scratchFolder(t);
-  await writeFile(join(cwd, 'drawing.tsx'), await example('client.md', 'jsx'));
-  await run(TSC, ['--noCheck', '--jsx', 'react', '--module', 'esnext', 'drawing.tsx'], { cwd });
-  modules.set('/drawing.js', await readFile(join(cwd, 'drawing.js'))).set('/react.js', await reactAsModule());
-  const room = await world.room({ shapes: { dot: { type: 'circle', cx: 50, cy: 50, r: 20 } } });
-  const tab = await openTab(await newProfile(t), room);
-  const complaints = [];
-  tab.on('console', (message) => message.type() === 'error' && complaints.push(message.text()));
+test("the guide's cursors show in another tab", async (t) => {
+  const room = await world.room();
+  modules.set('/cursors.js', await example('guides/cursors.md', 'js'));
+  const tabs = [await openTab(await newProfile(t), room), await openTab(await newProfile(t), room)];
+  for (const tab of tabs) await tab.evaluate(() => import('/cursors.js').then(() => {}));
 
-  await tab.evaluate(async () => {
-    const [{ default: React, createRoot }, { Drawing }] = [
-      await import('react'),
-      await import('/drawing.js'),
-    ];
-    const root = createRoot(globalThis.document.querySelector('main'));
-    root.render(
-      React.createElement(React.StrictMode, null, React.createElement(Drawing, { doc: globalThis.doc })),
-    );
-  });
-  await tab.click('circle');
-  await tab.waitForSelector('figure:has(circle[r="25"]) figcaption:text("saved")');
-  await room.edit(update('dot', { cx: 60 }));
+  await tabs[0].mouse.move(120, 80);
 
-  await tab.waitForSelector('circle[cx="60"][r="25"]');
-  assert.equal((await room.stored()).shapes.dot.r, 25);
-  assert.deepEqual(complaints, []);
+  await tabs[1].waitForSelector('mark[style*="left: 120px; top: 80px"]');
 });
 
 test('the Firebase example binds an app, from its drawing to its file input and sign-in', async (t) => {
@@ -165,7 +128,7 @@ test('the Firebase example binds an app, from its drawing to its file input and 
     const { url, documentId, idToken } = ${JSON.stringify(settings)};
     const app = (globalThis.app = new ElmApp('0.19'));
     const auth = { getToken: async () => idToken, signIn: async () => ({ name: 'Ann' }), signOut() {} };
-    ${await example('firebase.md', 'js')}`;
+    ${await example('guides/firebase.md', 'js')}`;
   modules.set('/page.js', page);
   const tab = await blankTab(await newProfile(t));
   await tab.evaluate(async () => {

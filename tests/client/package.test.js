@@ -49,7 +49,7 @@ test('the packed client has types, and runs the first example of its docs to the
   await writeFile(join(cwd, 'app.mts'), TYPESCRIPT_APP);
   await run(TSC, ['--strict', '--noEmit', '--module', 'nodenext', '--target', 'es2022', 'app.mts'], { cwd });
 
-  await writeFile(join(cwd, 'app.mjs'), await example('client.md', 'js'));
+  await writeFile(join(cwd, 'app.mjs'), await example('reference/client.md', 'js'));
   const env = { SHAPESYNC_URL: world.stack.url, SHAPESYNC_TOKEN: world.ann.token };
   const { stdout } = await run(process.execPath, ['app.mjs'], { cwd, env });
   assert.equal(stdout, 'version 1: 1 shape\nversion 2: 1 shape\n');

@@ -4,8 +4,11 @@ import assert from 'node:assert/strict';
 import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { after, test } from 'node:test';
+import { addCircle, deployedBackend, openTwoWindows, showsCircles } from '../manual/tutorial.js';
+import { launchBrowser } from '../support/browser.js';
 import { apiClient, bodyOf } from '../support/http.js';
 import { runCommand } from '../support/process.js';
+import { eventually } from '../support/wait.js';
 import { aws, BUNDLE, deploy, describe, make, startEmulator } from './emulator.js';
 import { mainJob } from './main-job.js';
 import { printedBy, ROOT, run } from './run.js';
@@ -49,10 +52,17 @@ test('the stack is created, and says where it is and how to add a user', async (
   }
 });
 
-test('the CDN serves the editor and the client, and tells them where the API is', async () => {
+test('the CDN serves the editor, the whiteboard and the client, and tells them where the API is', async () => {
   const site = apiClient(stack.outputs.EditorUrl);
   assert.deepEqual(bodyOf(await site.get('/')), readFileSync(join(ROOT, 'web/editor/index.html')));
-  assert.deepEqual(bodyOf(await site.get('/deployment.json')), { url: stack.outputs.ApiUrl });
+  assert.deepEqual(bodyOf(await site.get('/deployment.json')), {
+    url: stack.outputs.ApiUrl,
+    whiteboard: '/whiteboard/',
+  });
+  assert.deepEqual(
+    bodyOf(await site.get('/whiteboard/')),
+    readFileSync(join(BUNDLE, 'editor/whiteboard/index.html')),
+  );
   const client = await site.get('/client/index.js', { headers: { origin: 'https://app.example.com' } });
   assert.match(client.headers.get('content-type'), /^text\/javascript/);
   assert.equal(client.headers.get('access-control-allow-origin'), '*');
@@ -72,6 +82,40 @@ test('the first user signs in through Cognito', async () => {
 test('the main job', (t) => mainJob(t, api, stack));
 
 test('`shapesync check` passes', async (t) => t.diagnostic(printedBy(await check())));
+
+test("the tutorial's app works in two windows", async (t) => {
+  const browser = await launchBrowser();
+  t.after(() => browser.close());
+  const options = { token: api.token, ignoreHTTPSErrors: true };
+  const [one, other] = await openTwoWindows(t, browser, deployedBackend(stack.outputs), options);
+  await addCircle(one, 100, 100);
+  await showsCircles(other, [[100, 100]]);
+});
+
+test('text in other scripts is drawn with the fonts in the zip', async () => {
+  const shapes = { a: { type: 'text', x: 0, y: 0, content: '你好 नमस्ते สวัสดี 🦀' } };
+  const { id } = bodyOf(await api.post('/v1/documents', { shapes }));
+  const { status, headers } = await api.get(`/v1/documents/${id}/export?format=png`);
+  assert.deepEqual([status, headers.get('shapesync-undrawn')], [200, null]);
+});
+
+test('a service key is made, lists all documents, mints a token, erases its user, and is revoked', async () => {
+  const service = apiClient(
+    stack.outputs.ApiUrl,
+    printedBy(await make(['aws-service-key', 'NAME=backend'])).trim(),
+  );
+  assert.ok(bodyOf(await service.get('/v1/documents')).documents.some(({ id }) => id === 'plan'));
+  const { token, user } = bodyOf(await service.post('/v1/tokens', { subject: 'leaver', name: 'Leaver' }));
+  const { id } = bodyOf(await apiClient(stack.outputs.ApiUrl, token).post('/v1/documents', {}));
+  assert.equal((await service.delete(`/v1/users/${user.id}`)).status, 202);
+  const isErased = async () => bodyOf(await service.get(`/v1/users/${user.id}`)).status === 'erased';
+  await eventually(isErased, { interval: 2000 });
+  assert.equal((await service.get(`/v1/documents/${id}`)).status, 404);
+
+  const [, keyId] = /^(\S+) .* backend$/m.exec(printedBy(await make(['aws-service-keys'])));
+  printedBy(await make(['aws-revoke-service-key', `ID=${keyId}`]));
+  assert.equal((await service.get('/v1/documents')).status, 401);
+});
 
 test('the scheduled functions run, and the janitor clears a trashed document', async () => {
   const inTwoMonths = new Date(Date.now() + 60 * 86_400_000);
@@ -124,14 +168,25 @@ test('without a permission that it needs, the stack fails the check', async (t) 
   printedBy(await check());
 });
 
-test('a restore moves the stack to a copy of the table, and brings back files', async () => {
+test('a restore says why it stopped, goes on, moves the stack to a copy of the table, and brings back files', async () => {
   const { href } = bodyOf(await api.get('/v1/documents/plan')).shapes[2];
   const file = { Bucket: stack.outputs.Bucket, Key: `originals/${href.split('/').at(-2)}` };
   const before = new Date().toISOString();
   // Not through the API: the emulator's restore copies the table as it is now, whatever the time.
   await aws('s3', 'delete_object', file);
   assert.equal((await fetch(href)).status, 404);
-  printedBy(await make(['aws-restore', `AT=${before}`]));
+  const restore = () => make(['aws-restore', `AT=${before}`, `FROM=${stack.outputs.Table}`]);
+  // The first run stops in the middle, at a deploy that fails in a nested stack.
+  const path = join(ROOT, 'dist/aws/stacks/routes.yaml');
+  const routes = readFileSync(path, 'utf8');
+  writeFileSync(
+    path,
+    routes.replace('\nResources:\n', '\nResources:\n  Broken: {Type: AWS::Nothing::Here}\n'),
+  );
+  const stopped = await restore().finally(() => writeFileSync(path, routes));
+  assert.match(stopped.stderr, /SAM could not deploy the stack\.\n.*Routes.*AWS::Nothing::Here/);
+  bodyOf(await api.get('/v1/documents/plan'));
+  assert.match(printedBy(await restore()), /Going on with the restore/);
   assert.equal((await fetch(href)).status, 200);
   const { Table } = (await describe('shapesync')).outputs;
   assert.match(Table, /^shapesync-restored-/);
@@ -160,6 +215,9 @@ test('a second stack, with every option, shares the account', async () => {
     `CertificateArn=${certificate.CertificateArn}`,
     'ReplicaBucket=replica',
     'AlarmEmail=alarms@example.com',
+    'MonthlyBudget=50',
+    'ImageMemory=512',
+    'DirectCursors=on',
   );
   const { outputs, printed } = second;
   assert.deepEqual([outputs.EditorUrl, outputs.UserPool], ['https://draw.example.com', undefined]);
@@ -167,6 +225,8 @@ test('a second stack, with every option, shares the account', async () => {
   const { Functions } = await aws('lambda', 'list_functions');
   assert.equal(Functions.length, 2 * readdirSync(join(ROOT, 'functions')).length);
   assert.equal((await aws('cloudwatch', 'describe_alarms')).MetricAlarms.length, 4);
+
+  assert.ok(second.resources.Budget);
 
   await emulator.expose(second);
   // Its "own issuer" is the first stack's pool, found by discovery.

@@ -16,6 +16,9 @@ import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { test } from 'node:test';
 import { pathToFileURL } from 'node:url';
+import { excalidraw } from '../bindings/drivers/excalidraw.js';
+import { Room } from '../bindings/support/room.js';
+import { assertMoved, move } from '../bindings/suite/gestures.js';
 import { apiClient, bodyOf } from '../support/http.js';
 import { ROOT, succeed } from './run.js';
 
@@ -74,14 +77,30 @@ test('the built CLI', (t) => {
   return doesTheMainJob(join(folder, 'shapesync'), folder);
 });
 
-test('the client, in a new TypeScript project', async (t) => {
+/** A new project that has the packed client and these packages. */
+async function newProject(t, packages) {
   const cwd = emptyFolder(t);
   const tarball = readdirSync(DIST).find((name) => name.endsWith('.tgz'));
   const { devDependencies } = JSON.parse(readFileSync(join(ROOT, 'package.json')));
-  const tools = ['typescript', '@types/node'].map((name) => `${name}@${devDependencies[name]}`);
+  const tools = packages.map((name) => `${name}@${devDependencies[name]}`);
   writeFileSync(join(cwd, 'package.json'), JSON.stringify({ private: true, type: 'module' }));
-  copyFileSync(join(ROOT, 'tests/deploy/consumer.ts'), join(cwd, 'main.ts'));
   await succeed('npm', ['install', '--no-audit', '--no-fund', join(DIST, tarball), ...tools], { cwd });
+  return cwd;
+}
+
+test("the guide's Excalidraw app, built in a new project", async (t) => {
+  const room = new Room({ ...excalidraw, files: {} });
+  t.after(() => room.stop());
+  await room.start({ project: await newProject(t, ['@excalidraw/excalidraw', 'react', 'react-dom']) });
+  const box = await room.openCrowded(1);
+  await move(room.ada, box);
+  await room.ben.sees((view) => assertMoved(view, box, 100));
+  assert.deepEqual([...room.ada.faults, ...room.ben.faults], []);
+});
+
+test('the client, in a new TypeScript project', async (t) => {
+  const cwd = await newProject(t, ['typescript', '@types/node']);
+  copyFileSync(join(ROOT, 'tests/deploy/consumer.ts'), join(cwd, 'main.ts'));
   const options = ['--strict', '--module', 'nodenext', '--target', 'es2022', '--types', 'node'];
   await succeed(join(cwd, 'node_modules/.bin/tsc'), [...options, 'main.ts'], { cwd });
 

@@ -1,21 +1,12 @@
 import assert from 'node:assert/strict';
 import { spawn } from 'node:child_process';
-import { once } from 'node:events';
 import { readFile } from 'node:fs/promises';
-import { createServer } from 'node:net';
 import { test } from 'node:test';
 import { newDocumentId } from '../support/documents.js';
+import { freePort } from '../support/http.js';
 import { startStack } from '../support/stack.js';
 import { eventually } from '../support/wait.js';
 import { edit } from './receiver.js';
-
-async function freePort() {
-  const server = createServer().listen(0, '127.0.0.1');
-  await once(server, 'listening');
-  const { port } = server.address();
-  await once(server.close(), 'close');
-  return port;
-}
 
 test('the receiver in the manual prints events, and refuses a request without a signature', async (t) => {
   const stack = await startStack();

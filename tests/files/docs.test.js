@@ -11,7 +11,7 @@ import { startSite } from './site.js';
 let stack, site, manual, jpeg;
 before(async () => {
   [stack, site, jpeg] = await Promise.all([startStack(), startSite(), picture('jpeg')]);
-  manual = await readFile(new URL('../../docs/files.md', import.meta.url), 'utf8');
+  manual = await readFile(new URL('../../docs/guides/upload-files.md', import.meta.url), 'utf8');
 });
 after(() => Promise.all([site.stop(), stack.stop()]));
 

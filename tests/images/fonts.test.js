@@ -39,7 +39,7 @@ async function inChromium(svg, font, range) {
   );
   const page = await browser.newPage();
   await page.goto(pathToFileURL(path).href);
-  await page.evaluate(() => document.fonts.ready);
+  await page.evaluate(() => Promise.all([...document.fonts].map(async (face) => void (await face.load()))));
   const screenshot = await page.locator('svg').screenshot();
   await page.close();
   return screenshot;

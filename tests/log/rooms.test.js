@@ -22,7 +22,8 @@ async function room() {
 
 /** Makes the user's subscription look as if nothing had come from it for `ms`. */
 async function silence(document, { id }, ms) {
-  const { heardAt: _, ...row } = await subscriptionOf(stack, document, id);
+  const row = await subscriptionOf(stack, document, id);
+  delete row.heardAt;
   await stack.table('PutItem', { Item: { ...row, since: { N: String(Date.now() - ms) } } });
 }
 
@@ -107,7 +108,8 @@ test('a flood of presence is cut down with few writes, and harms nobody else', a
   const [relayed, seconds] = [ofType(owner, 'presence').length, (Date.now() - start) / 1000];
   assert.ok(relayed < 300 + 20 * seconds, `${relayed} in ${seconds} s`);
   assert.ok((await stack.usage()).writeUnits - before.writeUnits < relayed / 5);
-  assert.ok(ofType(guest, 'error').length < 200);
+  const { instances } = (await stack.functions()).socket;
+  assert.ok(ofType(guest, 'error').length <= instances.length * (seconds + 1));
 
   owner.say('presence', { state: 'here' });
   assert.equal((await guest.hear('presence')).state, 'here');

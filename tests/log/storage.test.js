@@ -22,24 +22,41 @@ const random = seeded(1);
 const noisy = (bytes) => circle({ meta: { noise: random.bytes(bytes * 0.75).toString('base64') } });
 const snapshotsOf = ({ id }) => itemsOf(stack, `snapshot#${id}`);
 
-test('a document at the size limit is written, snapshotted, copied and purged at 1,000 units a second', async () => {
+test('a document at the size limit is written, copied and purged at 1,000 units a second', async () => {
   const document = await newDocument(ada);
   for (const batch of range(1, 11)) {
     await document.change(range(1, 12).map((index) => create(`${batch}-${index}`, noisy(252_000))));
   }
-  await eventually(async () => (await snapshotsOf(document)).length > 0);
   const copy = await ada.post('/v1/documents', { id: 'copy', copyOf: document.id }, { redirect: 'manual' });
   assert.ok(copy.status < 400, String(copy.status));
-  await eventually(
-    async () =>
-      (await snapshotsOf({ id: 'copy' })).length > 0 || (await partsOf(stack, { id: 'copy' })).length > 80,
-  );
+  assert.ok((await partsOf(stack, { id: 'copy' })).length > 80);
   await stack.dropInstances();
   assert.deepEqual(bodyOf(await ada.get('/v1/documents/copy/shapes')), await document.read('/shapes'));
 
   await ada.delete('/v1/documents/copy');
   await stack.runSchedule('janitor', { time: Date.now() + 31 * 86_400_000 });
   assert.deepEqual(await partsOf(stack, { id: 'copy' }), []);
+});
+
+test('a document at the size limit gets a snapshot of several thousand units', async () => {
+  const document = await newDocument(ada);
+  const padded = () => ({ ...noisy(24_000), padding: ' '.repeat(222_000) });
+  const writeAll = async (op) => {
+    for (const batch of range(1, 11))
+      await document.change(range(1, 12).map((index) => op(`${batch}-${index}`)));
+  };
+  await writeAll((id) => create(id, padded()));
+  // It is due once the log has cost several times what it will.
+  await eventually(
+    async () => {
+      await writeAll((id) => update(id, noisy(24_000)));
+      return (await snapshotsOf(document)).some(({ bytes }) => bytes?.N > 2_000_000);
+    },
+    { interval: 1500 },
+  );
+  const warm = await document.read('/shapes');
+  await stack.dropInstances();
+  assert.deepEqual(await document.read('/shapes'), warm);
 });
 
 const SNAPSHOT = { function: 'stream', operation: 'PutItem', prefix: 'snapshot#' };

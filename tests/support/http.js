@@ -1,4 +1,6 @@
 import assert from 'node:assert/strict';
+import { once } from 'node:events';
+import { createServer } from 'node:net';
 
 /**
  * Calls the API at `url` with `token`, or with none. Every method gives `{status, headers, body}`:
@@ -52,4 +54,12 @@ export function assertProblem(reply, status, fields = {}) {
     if (expected instanceof RegExp) assert.match(reply.body[name], expected);
     else assert.equal(reply.body[name], expected);
   }
+}
+
+export async function freePort() {
+  const server = createServer().listen(0, '127.0.0.1');
+  await once(server, 'listening');
+  const { port } = server.address();
+  await once(server.close(), 'close');
+  return port;
 }

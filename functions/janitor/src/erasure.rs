@@ -28,6 +28,7 @@ impl Janitor {
         tokio::time::sleep(locked_out_at.since(now())).await;
 
         Keys::new(table.clone()).revoke_all(user).await?;
+        self.editing.rooms.expel(user).await?;
         shapesync_events::forget_user(table, user).await?;
         self.erase_from_documents(user, &by, pass).await?;
         self.assets.erase_account(user, now()).await?;

@@ -8,7 +8,6 @@ use shapesync_runtime::now;
 
 use crate::message::Frame;
 use crate::postman::{Delivery, Effort};
-use crate::roster::rooms_of;
 use crate::{Message, Room, Rooms, Subscriber};
 
 const ACCESS_LOST: Code = Code::new(403, "access_lost");
@@ -81,14 +80,6 @@ impl Rooms {
             each.push(check.or_insert_with(|| self.keys.require_unrevoked(caller).boxed().shared()).clone());
         }
         join_all(each).await
-    }
-
-    /// Ends the subscriptions of a user who has just been locked out, and tells their peers.
-    pub async fn expel(&self, user: &str) -> Result<()> {
-        for id in rooms_of(self.documents.table(), user).await? {
-            self.audience(&id, self.whole(&id).await?, None).await?.settle().await?;
-        }
-        Ok(())
     }
 
     /// Takes a subscriber out of its room, and tells the others.

@@ -24,7 +24,7 @@ pub use message::Message;
 pub use news::{Answer, News, Receipt};
 pub use rate_limit::RATE_LIMITED;
 pub use recall::recalled_document;
-pub use roster::{Room, evict, evict_from};
+pub use roster::Room;
 pub use subscriber::Subscriber;
 
 #[derive(Clone)]

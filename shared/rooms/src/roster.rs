@@ -55,33 +55,9 @@ impl Room {
     }
 }
 
-/// The documents that a user may be subscribed to.
-pub(crate) async fn rooms_of(table: &Table, user: &str) -> Result<Vec<String>> {
-    documents_under(table, online_key(user)).await
-}
-
 /// Such items are left to expire, which is free.
 async fn documents_under(table: &Table, pk: String) -> Result<Vec<String>> {
     Ok(table.all(Span::of(pk)).await?.iter().map(|row| row.sk().to_owned()).collect())
-}
-
-/// Deletes a user's subscriptions, which hold their name, and tells nobody.
-pub async fn evict(table: &Table, user: &str) -> Result<()> {
-    for document in rooms_of(table, user).await? {
-        evict_from(table, &document, user).await?;
-        table.delete(&online_key(user), &document).await?;
-    }
-    Ok(())
-}
-
-/// The same for one document. It also finds the subscriptions that format 1 stored.
-pub async fn evict_from(table: &Table, document: &str, user: &str) -> Result<()> {
-    for subscriber in Room::read(table, document).await?.subscribers {
-        if subscriber.caller.id == user {
-            table.delete(subscriber.row.pk(), subscriber.row.sk()).await?;
-        }
-    }
-    Ok(())
 }
 
 impl Rooms {
@@ -130,6 +106,15 @@ impl Rooms {
     /// False if someone else removed it first, or the connection has subscribed again since.
     pub(crate) async fn strike(&self, subscriber: &Subscriber) -> Result<bool> {
         self.documents.table().delete_unchanged(&subscriber.row, SINCE).await
+    }
+
+    /// Ends the subscriptions of a user who is locked out, since they hold the user's name.
+    pub async fn expel(&self, user: &str) -> Result<()> {
+        let table = self.documents.table();
+        for id in documents_under(table, online_key(user)).await? {
+            self.audience(&id, self.whole(&id).await?, None).await?.settle().await?;
+        }
+        Ok(())
     }
 
     /// The documents that `connection` has subscribed to.

@@ -1,12 +1,13 @@
 /** What a minute of one person's drawing costs, and what follows for a month and for AWS's quotas. */
 import { setTimeout as sleep } from 'node:timers/promises';
+import { joinInBrowser, launchDirectBrowser } from '../../support/direct.js';
 import { seeded } from '../../support/random.js';
 import { barChart } from '../chart.js';
 import { figure, sum, table } from '../figures.js';
 import { billFor, DOLLARS_TO_KEEP_A_WRITE_UNIT_A_MONTH, secondsOf, totalOf, usedBetween } from '../prices.js';
 import { onSchedule, randomShape, shapeId, withStack } from '../workload.js';
 
-const TARGET = 0.0005;
+const TARGET = { direct: 0.0002, relayed: 0.0004 };
 const LIVEBLOCKS = 0.002;
 const PEOPLE = 3;
 const EDIT_INTERVAL = 3000;
@@ -20,33 +21,46 @@ const SERVER_RENTS = [10, 50];
 
 export async function measure({ size }) {
   const minutes = size(2, 0.2);
-  // A stack for each room, since rooms on one stack would share the stream's invocations.
-  const runs = await Promise.all(
-    [1, 2, 3].map((seed) => withStack({}, (bench) => session(bench, seed, minutes))),
-  );
   const userMinutes = PEOPLE * minutes;
   const costOf = (usage) => totalOf(billFor(usage)) / userMinutes;
-  const [cheapest, usage, dearest] = runs.toSorted((a, b) => costOf(a) - costOf(b));
-  const cost = costOf(usage);
-  const lines = billFor(usage).map(({ item, amount, dollars }) => ({
+  // A stack for each room, since rooms on one stack would share the stream's invocations.
+  const run = (seed, join) => withStack({}, (bench) => session(bench, seed, minutes, join));
+  const [direct, ...runs] = await Promise.all([
+    run(2, joinDirectly),
+    ...[1, 2, 3].map((seed) => run(seed, joinRelayed)),
+  ]);
+  const usage = runs.toSorted((a, b) => costOf(a) - costOf(b))[1];
+  const [cost, directCost] = [costOf(usage), costOf(direct)];
+  const linesOf = (used) =>
+    billFor(used).map(({ item, amount, dollars }) => ({
+      item,
+      amount: amount / userMinutes,
+      millionths: (dollars / userMinutes) * 1e6,
+    }));
+  const [lines, directLines] = [linesOf(usage), linesOf(direct)];
+  const rates = {
+    cost,
+    directCost,
+    writeUnits: usage.writeUnits / userMinutes,
+    idle: await withStack({}, idleMonth),
+  };
+  const rows = lines.map(({ item, amount, millionths }, index) => [
     item,
-    amount: amount / userMinutes,
-    millionths: (dollars / userMinutes) * 1e6,
-  }));
-  const rates = { cost, writeUnits: usage.writeUnits / userMinutes, idle: await withStack({}, idleMonth) };
-  const rows = lines.map(({ item, amount, millionths }) => [item, amount, millionths]);
-  const range = `${figure(costOf(cheapest) * 1e6)}–${figure(costOf(dearest) * 1e6)}`;
+    amount,
+    millionths,
+    directLines[index].millionths,
+  ]);
   return {
     verdict: {
       goal: 'Bill for a user-minute',
-      target: `≤ $${TARGET}`,
-      result: `$${figure(cost)}, ${Math.round((100 * cost) / LIVEBLOCKS)}% of Liveblocks' list price`,
-      isMet: cost <= TARGET,
+      target: `≤ $${TARGET.direct} with direct cursors; ≤ $${TARGET.relayed} relayed`,
+      result: `$${figure(directCost)}; $${figure(cost)}`,
+      isMet: directCost <= TARGET.direct && cost <= TARGET.relayed,
     },
     tables: {
       bill: table(
-        ['Item', 'For each user-minute', '$ for a million user-minutes'],
-        [...rows, ['All', '', `${figure(cost * 1e6)} (${range})`]],
+        ['Item', 'For each user-minute, relayed', '$ for a million, relayed', '$ for a million, direct'],
+        [...rows, ['All', '', cost * 1e6, directCost * 1e6]],
       ),
       month: monthTable(rates),
       'break-even': breakEvenTable(rates),
@@ -56,20 +70,33 @@ export async function measure({ size }) {
   };
 }
 
+const joinRelayed = (bench, drawing, token) => bench.join(drawing, { token });
+
+/** Node has no WebRTC, so this person's client is in a browser. */
+async function joinDirectly({ stack }, { id }, token) {
+  const browser = await launchDirectBrowser();
+  const page = await joinInBrowser(browser, { url: stack.url, token, id });
+  return {
+    change: (ops) => page.evaluate((ops) => globalThis.doc.change(ops), ops),
+    setPresence: (state) => page.evaluate((state) => globalThis.doc.setPresence(state), state),
+    close: () => browser.close(),
+  };
+}
+
 /** Three people open a drawing, work on it and leave. Gives all that was counted meanwhile. */
-async function session(bench, seed, minutes) {
+async function session(bench, seed, minutes, join) {
   const drawing = await bench.createDrawing(500);
   const tokens = [];
   while (tokens.length < PEOPLE) tokens.push(await bench.invite(drawing, `person${tokens.length}`));
   const before = await bench.settle();
   await Promise.all(
     tokens.map(async (token, seat) => {
-      const person = { doc: await bench.join(drawing, { token }), random: seeded(seed * PEOPLE + seat) };
+      const person = { doc: await join(bench, drawing, token), random: seeded(seed * PEOPLE + seat) };
       const duration = minutes * 60_000;
       await Promise.all([edit(person, () => bench.move(drawing), duration), point(person, duration)]);
+      await person.doc.close();
     }),
   );
-  bench.leaveAll();
   return usedBetween(before, await bench.settle());
 }
 
@@ -105,13 +132,24 @@ async function idleMonth(bench) {
 
 const money = (dollars) => `$${dollars >= 100 ? figure(dollars) : dollars.toFixed(2)}`;
 
-function monthTable({ cost, writeUnits, idle }) {
+function monthTable({ cost, directCost, writeUnits, idle }) {
   const cells = (users) => {
     const minutes = users * MINUTES_A_MONTH;
     const storage = minutes * writeUnits * DOLLARS_TO_KEEP_A_WRITE_UNIT_A_MONTH;
-    return [users || 'Idle', minutes, ...[idle + minutes * cost, storage, minutes * LIVEBLOCKS].map(money)];
+    return [
+      users || 'Idle',
+      minutes,
+      ...[idle + minutes * cost, idle + minutes * directCost, storage, minutes * LIVEBLOCKS].map(money),
+    ];
   };
-  const head = ['Daily users', 'User-minutes', 'A month', 'Storage added, at most', "At Liveblocks' price"];
+  const head = [
+    'Daily users',
+    'User-minutes',
+    'A month, relayed',
+    'Direct',
+    'Storage added, at most',
+    "At Liveblocks' price",
+  ];
   return table(head, [0, 100, 10_000].map(cells));
 }
 
@@ -145,7 +183,7 @@ function chartOf(lines) {
     .filter(({ millionths }) => millionths >= 0.5)
     .map(({ item, millionths }) => ({ label: item, value: millionths, text: `$${figure(millionths)}` }));
   return barChart(
-    'The bill for a million user-minutes',
+    'The bill for a million user-minutes, with relayed cursors',
     bars.toSorted((a, b) => b.value - a.value),
   );
 }

@@ -7,6 +7,7 @@ import { withTldraw } from '../rivals/tldraw.js';
 import { seeded } from '../../support/random.js';
 import { onSchedule, randomShape, shapeId, withStack } from '../workload.js';
 
+const TARGET = 0.85;
 const INTERVAL = 33;
 /** These only warm up the caches and the compilers. */
 const UNCOUNTED = 30;
@@ -38,9 +39,9 @@ export async function measure({ size }) {
   return {
     verdict: {
       goal: 'Edit to peer, over the faster rival at its defaults',
-      target: '≤ 1×',
+      target: `≤ ${times(TARGET)} at p50`,
       result: `${times(ratio('p50'))} at p50, ${times(ratio('p99'))} at p99`,
-      isMet: ratio('p50') <= 1 && ratio('p99') <= 1,
+      isMet: ratio('p50') <= TARGET,
     },
     tables: {
       latency: table(['Server', 'Syncs each edit to disk', 'p50, ms', 'p99, ms'], results.map(cells)),

@@ -4,7 +4,7 @@ import { bodyOf } from '../../support/http.js';
 import { figure, median, percentile, table } from '../figures.js';
 import { onSchedule, withStack } from '../workload.js';
 
-const TARGET = 5;
+const TARGET = { messages: 5, p50: 250 };
 const WRITERS = 20;
 
 export function measure({ size }) {
@@ -13,13 +13,14 @@ export function measure({ size }) {
     const people = [];
     for (let seat = 0; seat < size(200, 25); seat++) people.push(await join(bench, drawing, seat));
     const before = await bench.settle();
-    const seconds = size(30, 3);
+    const seconds = size(20, 3);
     const start = performance.now();
-    const edits = await onSchedule({ count: seconds * WRITERS, interval: 1000 / WRITERS }, async (step) => {
+    const edit = async (step) => {
       const at = performance.now();
       const { version } = await people[step % WRITERS].doc.change(bench.move(drawing));
       return { at, version };
-    });
+    };
+    const edits = await onSchedule({ count: seconds * WRITERS, interval: 1000 / WRITERS }, edit);
     const after = await bench.settle();
 
     const stored = bodyOf(await bench.owner.get(drawing.path));
@@ -30,18 +31,22 @@ export function measure({ size }) {
     const busiest = Math.max(...received.map(busiestSecond));
     const rate = (group) => median(group.map(({ length }) => length / seconds));
     const lags = people.slice(WRITERS).flatMap((person) => lagsOf(person, edits));
+    const occasional = await onSchedule({ count: 5, interval: 2000 }, edit);
+    await bench.settle();
+    const atOnce = people.slice(WRITERS).flatMap((person) => lagsOf(person, occasional));
     const rows = [
       ['Messages a second to a reader', rate(received.slice(WRITERS))],
       ['Messages a second to a writer', rate(received.slice(0, WRITERS))],
       ['HTTP requests a second, of the whole room', (after.httpRequests - before.httpRequests) / seconds],
       ['Edit to reader, p50 and p99, ms', `${figure(median(lags))}, ${figure(percentile(lags, 99))}`],
+      ['The same for an occasional edit', `${figure(median(atOnce))}, ${figure(percentile(atOnce, 99))}`],
     ];
     return {
       verdict: {
         goal: '200 subscribers, 20 edits a second',
-        target: `All converge; ≤ ${TARGET} messages a second each`,
-        result: `${converged} converge; ${busiest} in anyone's busiest second`,
-        isMet: converged === people.length && busiest <= TARGET,
+        target: `All converge; p50 ≤ ${TARGET.p50} ms; ≤ ${TARGET.messages} messages a second each`,
+        result: `${converged} converge; ${figure(median(lags))} ms; ${busiest} in anyone's busiest second`,
+        isMet: converged === people.length && median(lags) <= TARGET.p50 && busiest <= TARGET.messages,
       },
       tables: { subscribers: table(['Measure', 'Result'], rows) },
     };

@@ -5,7 +5,7 @@ import { bodyOf } from '../../support/http.js';
 import { alternate, median, spread, table, timed, times } from '../figures.js';
 import { withStack } from '../workload.js';
 
-const TARGET = 1.5;
+const TARGET = 1;
 const [WIDTH, HEIGHT, MEDIUM] = [4000, 3000, 1280];
 /** The settings in shared/imaging/src/encode.rs. */
 const OUR_WEBP = { quality: 82, effort: 2 };

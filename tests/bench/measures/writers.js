@@ -1,12 +1,13 @@
-/** A hundred real clients that all write to one document, with 5 ms added to each call of the store. */
+/** A hundred real clients that all write to one document, with a delay added to each call of the store. */
 import { bodyOf } from '../../support/http.js';
 import { figure, median, percentile, spread, sum, table, timed } from '../figures.js';
 import { onSchedule, randomShape, shapeId, withStack } from '../workload.js';
 
-const TARGET_MS = 500;
+const ROUND_TRIP_MS = 25;
+const TARGET = { roundTrips: 15, units: 2.5 };
 
 export function measure({ size }) {
-  return withStack({ args: ['--store-latency', 5] }, async (bench) => {
+  return withStack({ args: ['--store-latency', ROUND_TRIP_MS] }, async (bench) => {
     const drawing = await bench.createDrawing(0);
     const docs = [];
     for (let seat = 0; seat < size(100, 25); seat++) {
@@ -19,20 +20,21 @@ export function measure({ size }) {
     };
     // The first seconds start the instances.
     const cold = await run(1, 1);
-    const loads = [await run(1, size(5, 1))];
-    for (const rate of size([0.5, 1.5, 2, 4], [2])) loads.push(await run(rate, size(2, 1)));
+    const loads = [await run(1, size(3, 1)), await run(0.2, 1), await run(2, 1)];
 
     const lost = sum([cold, ...loads].flatMap(({ results }) => results.map((result) => result.lost)));
-    const p99 = median(loads[0].results.map((result) => result.p99));
-    const ceiling = Math.max(...loads.map(({ results }) => median(results.map(({ commits }) => commits))));
+    const [p99, units] = ['p99', 'units'].map((name) =>
+      median(loads[0].results.map((result) => result[name])),
+    );
+    const roundTrips = p99 / ROUND_TRIP_MS;
     const head = ['Edits a second', 'Commits a second', 'p50, ms', 'p99, ms', 'Write units a commit'];
     const rows = loads.toSorted((a, b) => a.offered - b.offered).map(cellsOf);
     return {
       verdict: {
         goal: '100 writers on one document, an edit a second each',
-        target: `None lost, p99 ≤ ${TARGET_MS} ms`,
-        result: `${lost} lost, p99 ${figure(p99)} ms; ceiling ${figure(ceiling)} commits a second`,
-        isMet: lost === 0 && p99 <= TARGET_MS,
+        target: `None lost; p99 ≤ ${TARGET.roundTrips} round trips; ≤ ${TARGET.units} write units`,
+        result: `${lost} lost; ${figure(roundTrips)} round trips; ${figure(units)} units`,
+        isMet: lost === 0 && roundTrips <= TARGET.roundTrips && units <= TARGET.units,
       },
       tables: { writers: table(head, rows) },
     };

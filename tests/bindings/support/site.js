@@ -25,10 +25,13 @@ export async function filesIn(guide) {
 }
 
 /**
- * `files` are sources by name, and each of `entries` is served as NAME.js.
+ * `files` are sources by name, and each of `entries` is served as NAME.js. Imports come from `project`.
  * React's development build is the one in which StrictMode mounts twice.
  */
-export async function serve(files, { entries = ['main.jsx'], alias, mode = 'development' } = {}) {
+export async function serve(
+  files,
+  { entries = ['main.jsx'], alias, mode = 'development', project = ROOT } = {},
+) {
   const printed = {
     name: 'printed',
     setup({ onResolve, onLoad }) {
@@ -40,13 +43,13 @@ export async function serve(files, { entries = ['main.jsx'], alias, mode = 'deve
       onLoad({ filter: /./, namespace: 'printed' }, ({ path }) => ({
         contents: files[path],
         loader: 'jsx',
-        resolveDir: ROOT,
+        resolveDir: project,
       }));
     },
   };
   const { outputFiles } = await build({
     entryPoints: entries,
-    absWorkingDir: ROOT,
+    absWorkingDir: project,
     outdir: '/',
     write: false,
     bundle: true,

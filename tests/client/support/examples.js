@@ -9,11 +9,16 @@ export const ROOT = fileURLToPath(new URL('../../..', import.meta.url));
 export const TSC = join(ROOT, 'node_modules/.bin/tsc');
 export const run = promisify(execFile);
 
-/** The first example in that language on a page of the docs. */
-export async function example(page, language) {
+/** The examples in that language on a page of the docs. */
+export async function examples(page, language) {
   const text = await readFile(join(ROOT, 'docs', page), 'utf8');
-  return text.split(`\`\`\`${language}\n`)[1].split('```')[0];
+  return text
+    .split(`\`\`\`${language}\n`)
+    .slice(1)
+    .map((rest) => rest.split('```')[0]);
 }
+
+export const example = async (page, language) => (await examples(page, language))[0];
 
 export async function scratchFolder(t) {
   const folder = await mkdtemp(join(tmpdir(), 'shapesync-client-'));

@@ -90,7 +90,8 @@ fn is_drawing(node: &RawValue) -> bool {
 /// The oldest files have no `type`.
 fn is_excalidraw(node: &RawValue) -> bool {
     let members = children(node);
-    let starts = |key: &str, start: &str| members.get(key).is_some_and(|value| value.get().starts_with(start));
+    let starts =
+        |key: &str, start: &str| members.get(key).is_some_and(|value| value.get().starts_with(start));
     starts("type", "\"excalidraw") || (starts("elements", "[") && !members.contains_key("shapes"))
 }
 

@@ -17,19 +17,23 @@ export function tabLock(name) {
 
 /**
  * Pages on plain HTTP have no Web Locks. There a lock is ours if no other tab speaks up for it.
+ * Of several that ask at once, the lowest ticket wins, or all would give way to each other for ever.
  * @param {string} name
  * @returns {Promise<(() => void) | null>}
  */
 async function rollCallLock(name) {
   const channel = new BroadcastChannel(name);
-  let taken = false;
+  const ticket = Math.random();
+  let [isHeld, isTaken] = [false, false];
   channel.onmessage = ({ data }) => {
-    if (data === 'asking') channel.postMessage('taken');
-    else taken = true;
+    if (data === 'asking') channel.postMessage(isHeld ? 'taken' : ticket);
+    else isTaken ||= data === 'taken' || data < ticket;
   };
   channel.postMessage('asking');
+  channel.postMessage(ticket);
   await new Promise((resolve) => setTimeout(resolve, ROLL_CALL_MS));
-  if (!taken) return () => channel.close();
+  isHeld = !isTaken;
+  if (isHeld) return () => channel.close();
   channel.close();
   return null;
 }
