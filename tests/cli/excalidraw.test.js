@@ -100,7 +100,10 @@ test('a file keeps every live element, property and image, and its images go to 
   const { shapes, order, meta } = await read('board');
   await assertServes(shapes.image.file.url, png);
   const bound = toContent(BOARD);
-  bound.shapes.image.file.url = shapes.image.file.url;
+  Object.assign(bound.shapes.image, {
+    status: 'saved',
+    file: { ...bound.shapes.image.file, url: shapes.image.file.url },
+  });
   assert.deepEqual({ shapes, order, meta }, bound, 'the binding stores the same');
 
   const file = await exported(t, 'board');

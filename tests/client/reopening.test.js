@@ -20,18 +20,27 @@ async function reloadedAfter(values, storage, options) {
   return { room, ...(await world.client('ann', { storage, ...options })) };
 }
 
+/** The test may end, and close the client, before this one has had its turn. */
+function openAndClose(sync, id) {
+  sync.open(id).then(
+    (doc) => doc.close(),
+    (error) => assert.equal(error.code, 'closed'),
+  );
+}
+
 const WAYS = {
   'the first closes as it opens': (sync, id) => {
-    sync.open(id).then((doc) => doc.close());
+    openAndClose(sync, id);
     return sync.open(id);
   },
   'the second closes as it opens': (sync, id) => {
     const kept = sync.open(id);
-    sync.open(id).then((doc) => doc.close());
+    openAndClose(sync, id);
     return kept;
   },
   'two close as they open': (sync, id) => {
-    for (const opening of [sync.open(id), sync.open(id)]) opening.then((doc) => doc.close());
+    openAndClose(sync, id);
+    openAndClose(sync, id);
     return sync.open(id);
   },
   'both stay open': async (sync, id) => (await Promise.all([sync.open(id), sync.open(id)]))[1],

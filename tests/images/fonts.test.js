@@ -20,7 +20,7 @@ const images = imageStack({ env: { FONTS_DIR } });
 const browser = await launchBrowser();
 after(() => browser.close());
 
-/** Each text, and the font that Chromium is given behind DejaVu Sans, or before it. */
+/** Each text, and the font that Chromium is given for the characters that DejaVu Sans is not to set. */
 const TEXTS = [
   ['Plan 你好，世界 こんにちは 안녕하세요', 'NotoSansCJKjp-Regular.otf'],
   ['Hi नमस्तेकिताबक्षत्रिय', 'NotoSansDevanagari.ttf'],
@@ -29,13 +29,12 @@ const TEXTS = [
   ['Go 🦀 👩🏽‍🚀 🇯🇵 😎 ❤️!', 'NotoColorEmoji.ttf', 'U+200D, U+2764, U+FE0F, U+1F000-1FAFF'],
 ];
 
-async function inChromium(svg, font, range) {
+async function inChromium(svg, font, range = 'U+900-FFFF') {
   const path = join(images.stack.data, 'text.html');
-  const face = `font-family: F; src: url(${pathToFileURL(join(FONTS_DIR, font))}); unicode-range: ${range ?? 'U+0-10FFFF'}`;
-  const families = range ? 'F, DejaVu Sans' : 'DejaVu Sans, F';
+  const face = `font-family: F; src: url(${pathToFileURL(join(FONTS_DIR, font))}); unicode-range: ${range}`;
   await writeFile(
     path,
-    `<meta charset="utf-8"><style>@font-face { ${face} } body { margin: 0 } text { font-family: ${families} }</style>${svg}`,
+    `<meta charset="utf-8"><style>@font-face { ${face} } body { margin: 0 } text { font-family: F, DejaVu Sans }</style>${svg}`,
   );
   const page = await browser.newPage();
   await page.goto(pathToFileURL(path).href);

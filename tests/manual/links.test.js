@@ -81,7 +81,7 @@ test('the architecture page names every crate and top folder, and no others', ()
     [],
   );
   const folders = files.map((file) => /^(?:(?:shared|functions|infra|web)\/)?[a-z]+\//.exec(file)?.[0]);
-  const isNamed = (folder) => named.some((name) => name === folder || name.startsWith(folder));
+  const isNamed = (folder) => named.some((name) => `${name}/`.startsWith(folder));
   assert.deepEqual(
     [...new Set(folders)].filter((folder) => folder && !isNamed(folder)),
     [],

@@ -137,7 +137,7 @@ function monthTable({ cost, directCost, writeUnits, idle }) {
     const minutes = users * MINUTES_A_MONTH;
     const storage = minutes * writeUnits * DOLLARS_TO_KEEP_A_WRITE_UNIT_A_MONTH;
     return [
-      users || 'Idle',
+      users,
       minutes,
       ...[idle + minutes * cost, idle + minutes * directCost, storage, minutes * LIVEBLOCKS].map(money),
     ];
@@ -150,7 +150,7 @@ function monthTable({ cost, directCost, writeUnits, idle }) {
     'Storage added, at most',
     "At Liveblocks' price",
   ];
-  return table(head, [0, 100, 10_000].map(cells));
+  return table(head, [100, 10_000].map(cells));
 }
 
 function breakEvenTable({ cost, idle }) {

@@ -46,6 +46,8 @@ fn by_face(text: &str, primary: Face, is_right_to_left: bool) -> Vec<Run<'_>> {
         let preferred = Face::covering(primary, letters).unwrap_or(primary);
         for grapheme in passage.graphemes(true) {
             let characters = || grapheme.chars().filter(|&character| !is_invisible(character));
+            // A browser takes a space from the first font, whose width may differ.
+            let preferred = if grapheme == " " && !is_right_to_left { primary } else { preferred };
             let face = (is_emoji(grapheme).then(|| Face::of_emoji(characters)).flatten())
                 .or_else(|| Face::covering(preferred, characters));
             let (lacks_glyphs, face) = (face.is_none(), face.unwrap_or(primary));
