@@ -1,12 +1,12 @@
 /** What must hold after a soak. Each check gives its violations, as sentences. */
 import { isDeepStrictEqual } from 'node:util';
-import { NOTE, TALLY } from './editor.js';
+import { NOTE, tallyOf } from './editor.js';
 
 /** Every acknowledged edit is in the log once, at the version that its editor was told, and in turn. */
 export function checkLog(log, editors, since = 0) {
   const places = new Map();
   for (const { version, ops } of log) {
-    for (const { set } of ops.filter(({ op, id }) => op === 'update' && id === TALLY)) {
+    for (const { set } of ops.filter(({ op, id }) => op === 'update' && id.startsWith(tallyOf('')))) {
       for (const mark of Object.keys(set)) places.set(mark, [...(places.get(mark) ?? []), version]);
     }
   }

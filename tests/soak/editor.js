@@ -6,8 +6,8 @@ import { create, update } from '../client/support/room.js';
 /** Far less patient than the defaults, so that a batch is often sent again while its first copy is at work. */
 const TIMING = { retry: 20, longestRetry: 500, acknowledge: 400, answer: 5000, keepAlive: 2000, poll: 200 };
 
-/** Every edit sets a property of this shape that names it, and unsets that of the edit before. */
-export const TALLY = 'tally';
+/** Every edit sets a property that names it on its editor's own shape, and unsets that of the edit before. */
+export const tallyOf = (name) => `tally:${name}`;
 /** Random text in each of these makes an entry, and a snapshot, of two parts. */
 export const BULKY = ['bulk0', 'bulk1', 'bulk2'];
 const BULK_BYTES = 110_000;
@@ -38,13 +38,12 @@ export class Editor {
   }
 
   /** A few edits, not all at once, so that some share a batch and some queue behind one. */
-  async editAWhile(creations) {
+  async editAWhile(mix) {
     const random = this.#random;
     const answers = [];
-    for (let left = random.int(1, 20); left > 0; left--) {
-      const other = () => (random.chance(0.2) ? this.#keystroke() : contested(random));
-      answers.push(this.#edit([random.chance(creations) ? create(this.#nextMark()) : other()]));
-      if (random.chance(0.1)) await sleep(random.int(10));
+    for (let left = random.int(1, mix.burst); left > 0; left--) {
+      answers.push(this.#edit([this.#nextOp(mix)]));
+      if (random.chance(2 / mix.burst)) await sleep(random.int(10));
     }
     await Promise.all(answers);
   }
@@ -56,6 +55,14 @@ export class Editor {
 
   close() {
     this.#sync.close();
+  }
+
+  /** A random op may be refused, which takes its whole batch apart. The rest are moves of a few shapes. */
+  #nextOp({ creations, keystrokes, randomOps }) {
+    const random = this.#random;
+    if (random.chance(creations)) return create(this.#nextMark());
+    if (random.chance(keystrokes)) return this.#keystroke();
+    return random.chance(randomOps) ? randomOp(random) : update(`s${random.int(6)}`, { x: random.int(1000) });
   }
 
   #nextMark() {
@@ -76,8 +83,9 @@ export class Editor {
 
   async #edit(ops) {
     const edit = { mark: this.#nextMark() };
-    const earlier = Object.keys(this.doc.shape(TALLY)).filter((key) => key.startsWith(`${this.name}.`));
-    const signature = { ...update(TALLY, { [edit.mark]: true }), unset: earlier };
+    const tally = tallyOf(this.name);
+    const earlier = Object.keys(this.doc.shape(tally)).filter((key) => key.startsWith(`${this.name}.`));
+    const signature = { ...update(tally, { [edit.mark]: true }), unset: earlier };
     this.edits.push(edit);
     try {
       edit.version = (await this.doc.change([signature, ...ops], { undoable: false })).version;
@@ -86,9 +94,4 @@ export class Editor {
       if (error.code !== 'closed') edit.refusal = error;
     }
   }
-}
-
-/** Mostly a move. A random op may be refused, which takes its whole batch apart. */
-function contested(random) {
-  return random.chance(0.2) ? randomOp(random) : update(`s${random.int(6)}`, { x: random.int(1000) });
 }

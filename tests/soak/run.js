@@ -4,7 +4,7 @@ import { SABOTAGES, sabotaged } from './sabotage.js';
 import { soak } from './soak.js';
 import { SLOW_STORMS, STORMS } from './storms.js';
 
-const EDITS_PER_ROUND = 100_000;
+const EDITS_PER_ROUND = 350_000;
 
 const { values } = parseArgs({
   options: { seed: { type: 'string', default: '1' }, edits: { type: 'string', default: '100000' } },
@@ -17,7 +17,9 @@ const report = await soak({
   seed,
   edits,
   rooms: 2,
-  editorsPerRoom: 12,
+  editorsPerRoom: 7,
+  // Clients replay their pending edits at each change, so a richer mix would leave the server idle.
+  mix: { burst: 120, creations: 0.01, keystrokes: 0.02, randomOps: 0.01 },
   storms: [...STORMS, ...SLOW_STORMS],
   rounds: Math.ceil(edits / EDITS_PER_ROUND),
   onStorm: ({ name }, done) => console.log(`${seconds().padStart(7)} ${String(done).padStart(7)}  ${name}`),

@@ -16,7 +16,7 @@ export const SABOTAGES = [
 
 /** A short soak. Its edits only create shapes, so that a log with holes can mostly be read back. */
 export function sabotaged(sabotage) {
-  return { sabotage, edits: 200, storms: [UNANSWERED], creations: 1 };
+  return { sabotage, edits: 200, storms: [UNANSWERED], mix: { burst: 20, creations: 1 } };
 }
 
 /** A batch goes again over HTTP. Under a new client id, the server cannot know that it has had it. */

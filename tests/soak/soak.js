@@ -11,7 +11,7 @@ import { seeded } from '../support/random.js';
 import { startStack } from '../support/stack.js';
 import { eventually, PATIENCE } from '../support/wait.js';
 import { checkClients, checkFunctionLogs, checkLog, checkTyping, checkWebhook } from './checks.js';
-import { BULKY, Editor, NOTE, TALLY } from './editor.js';
+import { BULKY, Editor, NOTE, tallyOf } from './editor.js';
 import { DRIZZLE, STORMS } from './storms.js';
 
 const DEFAULTS = {
@@ -20,8 +20,8 @@ const DEFAULTS = {
   edits: 300,
   rooms: 1,
   editorsPerRoom: 3,
-  /** The share of edits that create a shape. The others fight over a few. */
-  creations: 0.05,
+  /** The most edits that someone makes without waiting, and the share of each kind. */
+  mix: { burst: 20, creations: 0.05, keystrokes: 0.2, randomOps: 0.2 },
   storms: STORMS,
   /** How often each storm comes. */
   rounds: 1,
@@ -182,12 +182,12 @@ class Soak {
   }
 
   async #openRoom(id) {
-    const shapes = Object.fromEntries([TALLY, ...BULKY].map((shape) => [shape, rect()]));
+    const names = Array.from({ length: this.#options.editorsPerRoom }, (_, seat) => `${id}-${seat}`);
+    const shapes = Object.fromEntries([...names.map(tallyOf), ...BULKY].map((shape) => [shape, rect()]));
     bodyOf(await this.#owner.post('/v1/documents', { id, shapes: { ...shapes, [NOTE]: text('') } }));
     const room = { id, editors: [] };
     this.#rooms.push(room);
-    for (let seat = 0; seat < this.#options.editorsPerRoom; seat++) {
-      const name = `${id}-${seat}`;
+    for (const [seat, name] of names.entries()) {
       const user = await this.#stack.user(name, { expiresIn: 24 * 60 * 60 });
       const membership = `/v1/documents/${id}/members/${encodeURIComponent(user.id)}`;
       bodyOf(await this.#owner.put(membership, { role: 'editor' }));
@@ -213,7 +213,7 @@ class Soak {
     const [porter, ...neighbours] = this.#rooms[0].editors;
     while (this.#isEditing) {
       if (this.#wantsBulk && editor === porter) await editor.editInBulk();
-      else await editor.editAWhile(this.#options.creations);
+      else await editor.editAWhile(this.#options.mix);
       // Small edits without a pause would win nearly every race against a large one.
       if (this.#wantsBulk && neighbours.includes(editor)) await sleep(300);
     }

@@ -8,7 +8,7 @@ use futures::{SinkExt, StreamExt};
 use shapesync_model::{Problem, Result, Timestamp};
 use shapesync_rooms::Rooms;
 use shapesync_runtime::now;
-use shapesync_store::{Documents, Lease, Letter};
+use shapesync_store::{Documents, Inbox, Lease, Letter};
 use tokio::time::{Instant, sleep, sleep_until};
 
 use crate::Submission;
@@ -32,17 +32,20 @@ const LOOK_EVERY: Duration = Duration::from_millis(100);
 pub async fn serve_inbox(documents: &Documents, rooms: &Rooms, id: &str) -> Result<()> {
     let Some((lease, cursor)) = documents.lease(id).await? else { return Ok(()) };
     let (outlet, dispatches) = channel::<Dispatch>(0);
-    let holder =
-        Holder { documents, id, committer: Committer::new(documents, rooms, id).await?, cursor, outlet };
+    let inbox = documents.inbox(id);
+    let (committer, first) =
+        futures::try_join!(Committer::new(documents, rooms, id), inbox.read_from(cursor))?;
+    let holder = Holder { inbox, committer, cursor, first: Some(first), outlet };
     let posts = dispatches.for_each_concurrent(GROUPS_BEING_POSTED, |dispatch| dispatch.post(rooms));
     futures::join!(holder.hold(lease), posts).0
 }
 
 struct Holder<'a> {
-    documents: &'a Documents,
-    id: &'a str,
+    inbox: Inbox<'a>,
     committer: Committer<'a>,
     cursor: Timestamp,
+    /// What was read beside the log, since the writers have already waited long for a holder.
+    first: Option<(Vec<Letter>, Timestamp)>,
     outlet: Sender<Dispatch>,
 }
 
@@ -74,7 +77,10 @@ impl Holder<'_> {
 
     /// Gives the number of batches that it found.
     async fn round(&mut self) -> Result<usize> {
-        let (letters, next) = self.documents.inbox(self.id).read_from(self.cursor).await?;
+        let (letters, next) = match self.first.take() {
+            Some(read) => read,
+            None => self.inbox.read_from(self.cursor).await?,
+        };
         let mut batches = 0;
         for dispatch in self.committer.commit_new(letters).await? {
             batches += dispatch.batches();

@@ -11,8 +11,8 @@ use crate::cost::LogCost;
 use crate::log::{self, Reader};
 use crate::{Recent, Row, Table, payload};
 
-/// With this many clients writing within [`CROWD_ROUND_TRIPS`], about every third put would lose a race.
-const CROWD: usize = 4;
+/// With this many clients writing within [`CROWD_ROUND_TRIPS`], about every fourth put would lose a race.
+const CROWD: usize = 3;
 const CROWD_ROUND_TRIPS: u32 = 12;
 const LONGEST_CROWD_WINDOW: Duration = Duration::from_millis(600);
 /// How long a crowd is taken to last without another look at the log.
