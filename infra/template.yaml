@@ -317,7 +317,8 @@ Resources:
       MemorySize: !Ref ImageMemory
       Environment:
         Variables:
-          FONTS_DIR: /var/task/fonts
+          # In the zip, where a function starts.
+          FONTS_DIR: fonts
           # Keeps up to 128 MB of freed memory. Fresh pages for a photo's pixels cost a tenth of a variant's time.
           GLIBC_TUNABLES: glibc.malloc.arena_max=1:glibc.malloc.mmap_max=0:glibc.malloc.trim_threshold=134217728
 
@@ -328,7 +329,7 @@ Resources:
       CodeUri: functions/export.zip
       Role: !GetAtt Roles.Outputs.Export
       MemorySize: !Ref ImageMemory
-      Environment: {Variables: {FONTS_DIR: /var/task/fonts}}
+      Environment: {Variables: {FONTS_DIR: fonts}}
 
   WebhooksFunction:
     Type: AWS::Serverless::Function
