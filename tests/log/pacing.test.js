@@ -61,3 +61,15 @@ test('a lively room is told the newest version when it falls quiet, and not for 
   assert.ok(ofType(reader, 'head').length <= 3, JSON.stringify(ofType(reader, 'head')));
   await reader.next((message) => message.type === 'head' && message.version === version);
 });
+
+test('the head of a busy room names a version that was sent, so that nobody fetches what waits for a batch', async () => {
+  const document = await newDocument(ada);
+  const [socket, reader] = await crowd(stack, document, ada.token, 60);
+  const writer = writerOn(socket, 'tab', ada.token);
+  const hadAlready = ({ type, version }, index) =>
+    type === 'head' && versionsIn({ messages: reader.messages.slice(0, index) }).includes(version + 5);
+  await eventually(
+    async () => (await writer.write([create(`s${socket.newest()}`)])) && reader.messages.some(hadAlready),
+    { interval: 10 },
+  );
+});

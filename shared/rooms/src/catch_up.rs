@@ -10,6 +10,7 @@ use shapesync_runtime::now;
 use shapesync_store::Recent;
 
 use crate::Rooms;
+use crate::message::Message;
 use crate::news::{changes_or_head, head};
 use crate::pacing::Pacing;
 use crate::postman::Effort;
@@ -61,7 +62,10 @@ impl Rooms {
                 let writers: HashSet<_> = changes.map(|change| &change.edit.author).collect();
                 audience.retain(|subscriber| !writers.contains(&subscriber.caller.id));
             }
-            vec![head(&document)?]
+            // The newest changes may be waiting for their batch, and naming one would make everyone fetch it.
+            let version = pacing.last_sent(first.saturating_sub(1));
+            let sent = recent.time_of(version).map(|at| Message::Head { document: id, version, at }.frame());
+            vec![sent.unwrap_or_else(|| head(&document))?]
         } else {
             Vec::new()
         };
