@@ -25,10 +25,9 @@ export async function measure({ size }) {
   const costOf = (usage) => totalOf(billFor(usage)) / userMinutes;
   // A stack for each room, since rooms on one stack would share the stream's invocations.
   const run = (seed, join) => withStack({}, (bench) => session(bench, seed, minutes, join));
-  const [direct, ...runs] = await Promise.all([
-    run(2, joinDirectly),
-    ...[1, 2, 3].map((seed) => run(seed, joinRelayed)),
-  ]);
+  const runs = await Promise.all([1, 2, 3].map((seed) => run(seed, joinRelayed)));
+  // On its own, since busy browsers would slow the functions, whose time is billed.
+  const direct = await run(2, joinDirectly);
   const usage = runs.toSorted((a, b) => costOf(a) - costOf(b))[1];
   const [cost, directCost] = [costOf(usage), costOf(direct)];
   const linesOf = (used) =>

@@ -7,6 +7,8 @@ import { eventually } from '../../support/wait.js';
 import { figure, sum, table } from '../figures.js';
 
 const TARGET_MS = 4;
+/** Both parts use it, so it counts for its caller. */
+const SHARED_HELPERS = 'web/client/src/json.js';
 
 export async function measure({ size }) {
   const rows = [];
@@ -19,7 +21,15 @@ export async function measure({ size }) {
       await room.stop();
     }
   }
-  const worst = Math.max(...rows.flatMap(([, ...times]) => times));
+  const worst = Math.max(...rows.flatMap(([, ...sides]) => sides.map(({ binding }) => binding)));
+  const cells = ([name, ...sides]) => [name, ...sides.flatMap(({ binding, core }) => [binding, core])];
+  const head = [
+    'Editor',
+    'Where it is made: binding, ms',
+    'The rest of the client',
+    'Where it arrives: binding',
+    'The rest',
+  ];
   return {
     verdict: {
       goal: "A binding's own time for an edit, in 5,000 elements",
@@ -27,7 +37,7 @@ export async function measure({ size }) {
       result: `${figure(worst)} ms at worst`,
       isMet: worst < TARGET_MS,
     },
-    tables: { binding: table(['Editor', 'Where it is made, ms', 'Where it arrives, ms'], rows) },
+    tables: { binding: table(head, rows.map(cells)) },
   };
 }
 
@@ -48,7 +58,7 @@ async function timesIn(room, elements, edits) {
   const stops = await Promise.all([ada, ben].map(startProfile));
   await nudge(edits);
   const profiles = await Promise.all(stops.map((stop) => stop()));
-  return Promise.all(profiles.map(async (profile) => (await millisecondsInClient(profile)) / edits));
+  return Promise.all(profiles.map((profile) => millisecondsIn(profile, edits)));
 }
 
 async function startProfile({ context, page }) {
@@ -60,24 +70,29 @@ async function startProfile({ context, page }) {
 }
 
 /** A built-in function counts for its caller. What the binding asks the editor to do counts for the editor. */
-async function millisecondsInClient({ nodes, samples, timeDeltas }) {
+async function millisecondsIn({ nodes, samples, timeDeltas }, edits) {
   const urls = new Set(nodes.map(({ callFrame }) => callFrame.url).filter((url) => url.startsWith('http')));
-  const ourLines = new Map(await Promise.all([...urls].map(async (url) => [url, await linesOfClient(url)])));
-  const isOurs = new Map();
+  const lines = new Map(await Promise.all([...urls].map(async (url) => [url, await modulesByLine(url)])));
+  const parts = new Map();
   for (const { id, callFrame, children = [] } of nodes) {
-    if (callFrame.url) isOurs.set(id, ourLines.get(callFrame.url)?.[callFrame.lineNumber]);
-    for (const child of children) isOurs.set(child, isOurs.get(id));
+    const module = lines.get(callFrame.url)?.[callFrame.lineNumber];
+    if (module !== undefined && module !== SHARED_HELPERS) parts.set(id, partOf(module));
+    for (const child of children) parts.set(child, parts.get(id));
   }
-  const spent = sum(timeDeltas.filter((_, index) => isOurs.get(samples[index])));
-  if (spent === 0) throw new Error("the profile has none of the client's code");
-  return spent / 1000;
+  const spentIn = (part) =>
+    sum(timeDeltas.filter((_, index) => parts.get(samples[index]) === part)) / 1000 / edits;
+  if (spentIn('binding') === 0) throw new Error("the profile has none of the binding's code");
+  return { binding: spentIn('binding'), core: spentIn('core') };
+}
+
+function partOf(module) {
+  if (module.startsWith('web/client/src/bindings/')) return 'binding';
+  return module.startsWith('web/client/') ? 'core' : 'editor';
 }
 
 /** In a bundle, esbuild begins each module with a comment that names it. */
-async function linesOfClient(url) {
+async function modulesByLine(url) {
   let module = '';
-  return (await (await fetch(url)).text()).split('\n').map((line) => {
-    module = /^\/\/ (\S+\.\w+)$/.exec(line)?.[1] ?? module;
-    return module.startsWith('web/client/');
-  });
+  const lines = (await (await fetch(url)).text()).split('\n');
+  return lines.map((line) => (module = /^\/\/ (\S+\.\w+)$/.exec(line)?.[1] ?? module));
 }
