@@ -8,7 +8,7 @@ const generated = JSON.parse(stdout);
 
 test('docs/openapi.json is what the code generates', async () => {
   const committed = await readFile(new URL('../../docs/openapi.json', import.meta.url), 'utf8');
-  assert.ok(committed === stdout, 'run: target/debug/shapesync openapi > docs/openapi.json');
+  assert.ok(committed === stdout, 'run `make openapi`');
 });
 
 test('it has routes of every HTTP function', () => {
@@ -35,4 +35,15 @@ test('every reference in it leads somewhere, and no two operations share an id',
     ids.filter((id, index) => ids.indexOf(id) !== index),
     [],
   );
+});
+
+test('it has none of what client generators stumble over', () => {
+  assert.doesNotMatch(stdout, /"allOf"/);
+  const responses = Object.values(generated.paths)
+    .flatMap(Object.values)
+    .flatMap(({ responses }) => Object.values(responses));
+  assert.ok(responses.every(({ description }) => description));
+  const { Upload_PUT: put, Op_update: update } = generated.components.schemas;
+  assert.deepEqual(put.required.toSorted(), ['asset', 'headers', 'method', 'url']);
+  assert.deepEqual(Object.keys(update.properties).sort(), ['from', 'id', 'op', 'set', 'unset']);
 });

@@ -63,7 +63,7 @@ struct DeleteOptions {
 
 /// Store a small file: a form with one file, or a data URL
 #[utoipa::path(post, path = "/v1/assets", tag = "files", params(ForUser),
-    request_body(content((DataUrlFile = "application/json"), ("multipart/form-data"))),
+    request_body(content((DataUrlFile = "application/json"), (Object = "multipart/form-data"))),
     responses((status = 201, description = "The ready asset", body = Asset)))]
 async fn create_asset(
     State(app): State<App>,
