@@ -6,12 +6,11 @@ import { eventually } from '../support/wait.js';
 
 /** A client with a new service key, and the calls that tests make with one. */
 export async function serviceOf(stack, name = 'backend') {
-  const { id, token } = bodyOf(await stack.anonymous.post('/dev/service-keys', { name }));
-  const service = stack.as(token);
+  const service = await stack.service(name);
   const user = async ({ id }) => bodyOf(await service.get(`/v1/users/${id}`));
   return {
     ...service,
-    id,
+    id: service.keyId,
     user,
     /** A client with a minted token. */
     async mint(subject, claims) {

@@ -7,7 +7,8 @@ import { toContent } from '../../web/client/src/excalidraw.js';
 import { assertServes, picture } from '../files/support.js';
 import { bodyOf } from '../support/http.js';
 import { stackForFile } from '../support/stack.js';
-import { attempt, scratchFile, scratchFolder, succeed } from './support.js';
+import { scratchFolder } from '../support/scratch.js';
+import { attempt, scratchFile, succeed } from './support.js';
 
 const stack = await stackForFile();
 const ada = await stack.user('ada');

@@ -5,7 +5,8 @@ import { test } from 'node:test';
 import { circle, create, newDocument, range, update } from '../support/documents.js';
 import { assertProblem, bodyOf } from '../support/http.js';
 import { stackForFile } from '../support/stack.js';
-import { attempt, rawReply, scratchFile, scratchFolder, succeed } from './support.js';
+import { scratchFolder } from '../support/scratch.js';
+import { attempt, rawReply, scratchFile, succeed } from './support.js';
 
 const [here, there] = await Promise.all([stackForFile(), stackForFile()]);
 const [source, target] = [await here.service(), await there.service()];

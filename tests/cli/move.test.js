@@ -7,7 +7,8 @@ import { circle } from '../support/documents.js';
 import { bodyOf } from '../support/http.js';
 import { startStack } from '../support/stack.js';
 import { eventually } from '../support/wait.js';
-import { attempt, rawReply, scratchFolder, succeed } from './support.js';
+import { scratchFolder } from '../support/scratch.js';
+import { attempt, rawReply, succeed } from './support.js';
 
 const ODD =
   '{"type":"acme:odd","z":20,"a":20.0,"huge":1e300,"id":12345678901234567890,"2":[],"1":{},"":null}';

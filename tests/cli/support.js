@@ -1,14 +1,8 @@
 import assert from 'node:assert/strict';
-import { mkdtemp, rm, writeFile } from 'node:fs/promises';
-import { tmpdir } from 'node:os';
+import { writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { runCommand } from '../support/process.js';
-
-export async function scratchFolder(t) {
-  const folder = await mkdtemp(join(tmpdir(), 'shapesync-cli-'));
-  t.after(() => rm(folder, { recursive: true, force: true }));
-  return folder;
-}
+import { scratchFolder } from '../support/scratch.js';
 
 /** Writes `content`, which is bytes, text or a value for JSON, to a new file. */
 export async function scratchFile(t, name, content) {

@@ -2,7 +2,8 @@ import assert from 'node:assert/strict';
 import { mkdir, readFile, symlink, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { test } from 'node:test';
-import { example, ROOT, run, scratchFolder, TSC } from './support/examples.js';
+import { scratchFolder } from '../support/scratch.js';
+import { example, ROOT, run, TSC } from './support/examples.js';
 import { useStack } from './support/room.js';
 
 const world = useStack();

@@ -2,16 +2,7 @@
 import assert from 'node:assert/strict';
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import {
-  copyFileSync,
-  mkdtempSync,
-  readdirSync,
-  readFileSync,
-  rmSync,
-  statSync,
-  writeFileSync,
-} from 'node:fs';
-import { tmpdir } from 'node:os';
+import { copyFileSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { test } from 'node:test';
@@ -20,17 +11,12 @@ import { excalidraw } from '../bindings/drivers/excalidraw.js';
 import { Room } from '../bindings/support/room.js';
 import { assertMoved, move } from '../bindings/suite/gestures.js';
 import { apiClient, bodyOf } from '../support/http.js';
+import { scratchFolder } from '../support/scratch.js';
 import { ROOT, succeed } from './run.js';
 
 const DIST = join(ROOT, 'dist');
 const LAMBDA_GLIBC_MINOR = 34;
 const LAMBDA_LIBRARY = /^(lib(c|m|dl|pthread|rt|gcc_s)|ld-linux-[\w-]+)\.so/;
-
-function emptyFolder(t) {
-  const folder = mkdtempSync(join(tmpdir(), 'shapesync-dist-'));
-  t.after(() => rmSync(folder, { recursive: true, force: true, maxRetries: 5 }));
-  return folder;
-}
 
 /** Runs `job(url)` while `program` serves from `folder`. */
 async function withStack(program, folder, job) {
@@ -59,7 +45,7 @@ function doesTheMainJob(program, folder) {
 
 test('each zip holds a program that Lambda can start', async (t) => {
   for (const name of readdirSync(join(ROOT, 'functions'))) {
-    const folder = emptyFolder(t);
+    const folder = await scratchFolder(t);
     await succeed('unzip', ['-q', join(DIST, `aws/functions/${name}.zip`)], { cwd: folder });
     const program = join(folder, 'bootstrap');
     assert.equal(statSync(program).mode & 0o555, 0o555, `${name} must be executable by anyone`);
@@ -71,15 +57,15 @@ test('each zip holds a program that Lambda can start', async (t) => {
   }
 });
 
-test('the built CLI', (t) => {
-  const folder = emptyFolder(t);
+test('the built CLI', async (t) => {
+  const folder = await scratchFolder(t);
   copyFileSync(join(DIST, 'shapesync'), join(folder, 'shapesync'));
   return doesTheMainJob(join(folder, 'shapesync'), folder);
 });
 
 /** A new project that has the packed client and these packages. */
 async function newProject(t, packages) {
-  const cwd = emptyFolder(t);
+  const cwd = await scratchFolder(t);
   const tarball = readdirSync(DIST).find((name) => name.endsWith('.tgz'));
   const { devDependencies } = JSON.parse(readFileSync(join(ROOT, 'package.json')));
   const tools = packages.map((name) => `${name}@${devDependencies[name]}`);
@@ -114,7 +100,7 @@ test('the client, in a new TypeScript project', async (t) => {
 });
 
 test('`cargo install --locked --git`, which installs the last commit', async (t) => {
-  const folder = emptyFolder(t);
+  const folder = await scratchFolder(t);
   // In a shared target folder, cargo would install the checkout's binary and compile nothing.
   const env = { CARGO_TARGET_DIR: join(folder, 'target') };
   const source = ['--git', pathToFileURL(ROOT).href, 'shapesync'];

@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import { test } from 'node:test';
 import { pathToFileURL } from 'node:url';
 import { connect } from '@shapesync/client';
-import { scratchFolder } from '../client/support/examples.js';
+import { scratchFolder } from '../support/scratch.js';
 import { create, text, update } from '../client/support/room.js';
 import { newDocument, itemsOf, range, setUp } from '../support/documents.js';
 import { bodyOf } from '../support/http.js';

@@ -1,6 +1,5 @@
 import { execFile } from 'node:child_process';
-import { mkdtemp, readFile, rm } from 'node:fs/promises';
-import { tmpdir } from 'node:os';
+import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { promisify } from 'node:util';
@@ -19,9 +18,3 @@ export async function examples(page, language) {
 }
 
 export const example = async (page, language) => (await examples(page, language))[0];
-
-export async function scratchFolder(t) {
-  const folder = await mkdtemp(join(tmpdir(), 'shapesync-client-'));
-  t.after(() => rm(folder, { recursive: true, force: true }));
-  return folder;
-}
