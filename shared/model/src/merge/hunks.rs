@@ -3,6 +3,7 @@
 use std::cell::Cell;
 use std::convert::Infallible;
 use std::ops::Range;
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 
 use similar::algorithms::{DiffHook, myers};
 
@@ -79,12 +80,13 @@ impl Search<'_> {
         let metered: Vec<_> =
             self.new[new.clone()].iter().map(|&token| Metered { token, fuel: &fuel }).collect();
         let mut hunks = Hunks::default();
-        let Ok(()) = myers::diff(&mut hunks, self.old, old.clone(), &metered, 0..metered.len());
+        let diff = || myers::diff(&mut hunks, self.old, old.clone(), &metered, 0..metered.len());
+        let has_ended = catch_unwind(AssertUnwindSafe(diff)).is_ok();
         self.budget.spend(MYERS_STEPS - fuel.get())?;
         for hunk in &mut hunks.0 {
             hunk.new = hunk.new.start + new.start..hunk.new.end + new.start;
         }
-        Ok((fuel.get() > 0).then_some(hunks))
+        Ok(has_ended.then_some(hunks))
     }
 
     /// A passage that both sides have: where it starts in each, and its length.
@@ -116,8 +118,8 @@ fn nearest(tokens: &[Token], passage: &[Token], expected: usize) -> (Option<usiz
     (place, place.map_or(farthest, |place| place.abs_diff(expected)))
 }
 
-/// The library can only be stopped by a clock. So when the fuel is gone, every token claims to match,
-/// which ends its search at once with a result that is thrown away.
+/// The library can only be stopped by a clock, which would give each machine its own result. So when the fuel
+/// is gone, a comparison unwinds out of it. That runs no panic hook, and so logs nothing.
 struct Metered<'a> {
     token: Token,
     fuel: &'a Cell<usize>,
@@ -125,8 +127,8 @@ struct Metered<'a> {
 
 impl PartialEq<Token> for Metered<'_> {
     fn eq(&self, other: &Token) -> bool {
-        self.fuel.set(self.fuel.get().saturating_sub(1));
-        self.token == *other || self.fuel.get() == 0
+        self.fuel.set(self.fuel.get().checked_sub(1).unwrap_or_else(|| resume_unwind(Box::new(()))));
+        self.token == *other
     }
 }
 
