@@ -73,14 +73,23 @@ impl Documents {
         }
         let outcome = loop {
             let decision = decide(&state.document);
-            match decision.and_then(|decision| self.limit.admit(&state.document, state.cost, decision)) {
+            let decision =
+                decision.and_then(|decision| self.limit.admit(&state.document, state.cost, decision));
+            // A put that succeeds proves that the cache was current. Any other answer needs its own proof.
+            if !is_current && !matches!(decision, Ok(Decision::Write(_))) {
+                let decided_at = (state.version(), state.document.updated_at);
+                state.catch_up(&self.table, None).await?;
+                is_current = true;
+                if decided_at != (state.version(), state.document.updated_at) {
+                    continue;
+                }
+            }
+            match decision {
                 Ok(Decision::Write(_)) if writer.should_queue(&state) => break Ok(None),
                 Ok(Decision::Write(edit)) => match writer.append(&mut state, is_current, edit).await? {
                     Some(change) => break Ok(Some(Outcome::Written(change))),
                     None => is_current = true,
                 },
-                // A put that succeeds proves that the cache was current. Any other answer needs its own proof.
-                _ if !is_current => is_current = state.catch_up(&self.table, None).await.map(|_| true)?,
                 Ok(Decision::Unchanged { skipped }) => break Ok(Some(Outcome::Unchanged(skipped))),
                 Ok(Decision::Repeated { version }) => break self.first_answer(id, version).await.map(Some),
                 Err(refusal) => break Err(refusal),
