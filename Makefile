@@ -1,4 +1,4 @@
-# `make dev` needs only Rust. `make test` also needs Node 20 or later, and installs the rest.
+# `make dev` needs only Rust. `make test` also needs Node 20 or later, Python 3 with pip, and curl; it installs the rest.
 
 .DEFAULT_GOAL := dev
 .PHONY: dev whiteboard build test webrtc-check lint openapi samples browser
