@@ -4,8 +4,9 @@ import { copyFile, mkdtemp, readFile, rename, rm, writeFile } from 'node:fs/prom
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { test } from 'node:test';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { promisify } from 'node:util';
-import { create, newDocumentId } from '../support/documents.js';
+import { create, newDocumentId, range } from '../support/documents.js';
 import { apiClient, bodyOf } from '../support/http.js';
 import { BIN, runCommand, startCommand } from '../support/process.js';
 import { startStack } from '../support/stack.js';
@@ -100,6 +101,20 @@ test('functions die with a killed stack, a frozen one too', async (t) => {
   await stack.kill();
   await unanswered;
   await eventually(() => haveEnded(pids));
+});
+
+test('functions outlive the threads that the stack retires when it is idle', async (t) => {
+  const stack = await stackFor(t, { args: ['--store-latency', 20] });
+  const ada = await stack.user('ada');
+  await Promise.all(range(1, 16).map(() => newDocumentId(ada)));
+  const pids = await instancePids(stack);
+  // Tokio ends a thread that has been idle for ten seconds.
+  await sleep(14_000);
+  const running = await instancePids(stack);
+  assert.deepEqual(
+    pids.filter((pid) => !running.includes(pid)),
+    [],
+  );
 });
 
 test('a data folder keeps its ports, and its users stay the same on another port', async (t) => {

@@ -4,12 +4,13 @@ use std::io::{self, Write};
 use std::net::SocketAddr;
 use std::path::{Path, PathBuf};
 use std::process::Stdio;
-use std::sync::Arc;
+use std::sync::{Arc, mpsc};
 
 use anyhow::{Context, Result};
 use axum::Router;
 use tokio::io::{AsyncBufReadExt, BufReader};
 use tokio::process::{Child, ChildStdout, Command};
+use tokio::sync::oneshot;
 
 use super::instance::Instance;
 use crate::aws::REGION;
@@ -35,6 +36,23 @@ pub struct Launcher {
     program: PathBuf,
     /// Holds programs to run in place of the built-in functions.
     replacements: Option<PathBuf>,
+    parent: mpsc::Sender<Launch>,
+}
+
+type Launch = (Command, oneshot::Sender<io::Result<Child>>);
+
+/// Starts the thread that starts every child. Linux kills a function when the *thread* that started it ends,
+/// so it cannot be one of the runtime's, which end when they are idle.
+fn start_parent() -> io::Result<mpsc::Sender<Launch>> {
+    let ((parent, launches), runtime) = (mpsc::channel::<Launch>(), tokio::runtime::Handle::current());
+    std::thread::Builder::new().spawn(move || {
+        let _context = runtime.enter();
+        for (mut command, asker) in launches {
+            // A child that nobody waits for any more is killed as it is dropped.
+            drop(asker.send(command.spawn()));
+        }
+    })?;
+    Ok(parent)
 }
 
 impl Launcher {
@@ -47,12 +65,12 @@ impl Launcher {
         // This link leads to the running program even after a build has replaced its file.
         let program =
             if cfg!(target_os = "linux") { "/proc/self/exe".into() } else { std::env::current_exe()? };
-        Ok(Self { surroundings, instruments, program, replacements })
+        Ok(Self { surroundings, instruments, program, replacements, parent: start_parent()? })
     }
 
-    pub(super) fn spawn(&'static self, function: &'static Function, port: SocketAddr) -> io::Result<Child> {
-        let mut child = self
-            .command(&function.name)
+    pub(super) async fn spawn(&'static self, function: &'static Function, port: SocketAddr) -> Result<Child> {
+        let mut command = self.command(&function.name);
+        command
             .env_clear()
             .envs(function.environment.iter().filter(|(name, _)| *name != FONTS))
             .envs(INHERITED.into_iter().filter_map(|name| Some((name, std::env::var_os(name)?))))
@@ -62,8 +80,10 @@ impl Launcher {
             .stdout(Stdio::piped())
             // Ctrl-C is for the parent, which then ends its children.
             .process_group(0)
-            .kill_on_drop(true)
-            .spawn()?;
+            .kill_on_drop(true);
+        let (asker, child) = oneshot::channel();
+        self.parent.send((command, asker))?;
+        let mut child = child.await??;
         if let Some(log) = child.stdout.take() {
             tokio::spawn(self.forward_log(function, log));
         }

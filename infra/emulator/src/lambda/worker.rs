@@ -37,7 +37,7 @@ impl Worker {
     pub async fn start(launcher: &'static Launcher, function: &'static Function) -> Result<Self> {
         // A port for each instance tells us which one makes a call.
         let listener = server::listen(0)?;
-        let mut child = launcher.spawn(function, listener.local_addr()?)?;
+        let mut child = launcher.spawn(function, listener.local_addr()?).await?;
         let (events, event_receiver) = mpsc::unbounded_channel();
         let (outcome_sender, outcomes) = mpsc::unbounded_channel();
         let instance = Arc::new(Instance {
@@ -110,7 +110,10 @@ impl Drop for Worker {
 /// Resolves when the instance has to end: it has exited, is to be killed, or has used up `patience`.
 async fn ending(child: &mut Child, instance: &Instance, patience: Duration) -> Failure {
     tokio::select! {
-        _ = child.wait() => Failure::Ended,
+        status = child.wait() => {
+            tracing::warn!(function = instance.function.name, ?status, "a function's process ended by itself");
+            Failure::Ended
+        }
         () = instance.doomed.cancelled() => Failure::Ended,
         () = sleep(patience) => Failure::TimedOut,
     }
