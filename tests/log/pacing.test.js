@@ -1,8 +1,12 @@
 import assert from 'node:assert/strict';
 import { afterEach, test } from 'node:test';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { circle, create, newDocument, range, setUp, subscribe } from '../support/documents.js';
 import { eventually } from '../support/wait.js';
 import { crowd, ofType, versionsIn, writerOn } from './support.js';
+
+/** A room that never falls quiet gets one head in each period of this length. */
+const HEAD_EVERY = 10_000;
 
 const { stack, ada } = await setUp({ args: ['--no-fsync'] });
 afterEach(() => stack.faults());
@@ -62,14 +66,18 @@ test('a lively room is told the newest version when it falls quiet, and not for 
   await reader.next((message) => message.type === 'head' && message.version === version);
 });
 
-test('the head of a busy room names a version that was sent, so that nobody fetches what waits for a batch', async () => {
+test('while a log goes on, a head does not name its newest change, which may be waiting for a batch', async () => {
   const document = await newDocument(ada);
-  const [socket, reader] = await crowd(stack, document, ada.token, 60);
-  const writer = writerOn(socket, 'tab', ada.token);
-  const hadAlready = ({ type, version }, index) =>
-    type === 'head' && versionsIn({ messages: reader.messages.slice(0, index) }).includes(version + 5);
-  await eventually(
-    async () => (await writer.write([create(`s${socket.newest()}`)])) && reader.messages.some(hadAlready),
-    { interval: 10 },
-  );
+  const reader = await subscribe(stack, document, ada.token);
+  await document.change([create('told')]);
+  await reader.next(({ type, version }) => type === 'head' && version === 2);
+
+  await stack.faults({ pauseStream: true });
+  await sleep(HEAD_EVERY - (Date.now() % HEAD_EVERY) + 10);
+  for (const id of ['a', 'b', 'c']) await document.change([create(id)]);
+  const before = ofType(reader, 'head').length;
+  // The stream gets version 3 alone, as if the others had been written just after its batch was read.
+  await stack.faults({ dropStreamRecord: { prefix: `log#${document.id}`, skip: 1 } });
+  const head = await eventually(() => ofType(reader, 'head')[before] ?? null);
+  assert.equal(head.version, 2);
 });
