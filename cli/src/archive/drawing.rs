@@ -8,7 +8,7 @@ use bytes::Bytes;
 use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
-use shapesync_model::{Asset, Attachments, Problem, Raw};
+use shapesync_model::{Asset, Attachments, Problem, Raw, ShapeMap, Shapes};
 
 /// `S` is the form that the shapes are read in.
 #[derive(Default, Deserialize, Serialize)]
@@ -77,6 +77,11 @@ pub fn explain(problem: Problem) -> anyhow::Error {
         None | Some("") => anyhow!("{}", problem.detail()),
         Some(pointer) => anyhow!("at {pointer}: {}", problem.detail()),
     }
+}
+
+pub fn read_shapes(map: &str) -> shapesync_model::Result<ShapeMap> {
+    let shapes = ShapeMap::read(map)?;
+    shapes.check_finite(&Shapes::default()).map(|()| shapes)
 }
 
 /// `name` with only the characters that `is_kept` allows. If that changes it, a digest keeps it distinct.

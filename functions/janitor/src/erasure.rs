@@ -55,6 +55,7 @@ impl Janitor {
         let has_address = |email: &str| digests.contains(&secret::digest(email));
         let erasure = Erasure { user, has_address: &has_address, lost_files: &BTreeSet::new() };
         let go_through = async |document: &str| {
+            // Boxed, or the nested futures are too deep for the compiler to lay out.
             match Box::pin(self.erase_from(document, erasure, by)).await {
                 // Its purge may be unfinished, and hold the name yet.
                 Err(gone) if gone.code == Code::NOT_FOUND => drop(self.purge(document, now()).await?),

@@ -62,6 +62,7 @@ pub async fn run() -> Result<(), Error> {
 impl Janitor {
     async fn handle(&self, event: LambdaEvent<Job>) -> Result<Value, Error> {
         let time_left = (Timestamp::from_millis(event.context.deadline) - HANDOVER_TIME).since(now());
+        // Boxed, or the nested futures are too deep for the compiler to lay out.
         match tokio::time::timeout(time_left, Box::pin(self.work(&event.payload))).await {
             Ok(outcome) => Ok(outcome?),
             Err(_) => Ok(self.itself.start(&event.payload).await.map(|()| json!({ "continued": true }))?),

@@ -9,7 +9,7 @@ use shapesync_assets::DataUrl;
 use shapesync_drawing::excalidraw::{Board, Content, Image};
 use shapesync_model::{FileRef, ShapeMap};
 
-use crate::archive::drawing::{Drawing, SavedFile, explain};
+use crate::archive::drawing::{Drawing, SavedFile, explain, read_shapes};
 use crate::archive::file_urls;
 
 /// The server tells the type from the bytes. Declared as an image, a damaged one would be refused and lost.
@@ -24,9 +24,8 @@ pub fn read(text: &str) -> Result<Drawing<ShapeMap>> {
         files.insert(stand_in.asset, file);
     }
     let Content { title, meta, shapes: stacked } = board.into_content(&urls).map_err(explain)?;
-    let mut shapes = ShapeMap::read(&serde_json::to_string(&stacked)?).map_err(explain)?;
+    let mut shapes = read_shapes(&serde_json::to_string(&stacked)?).map_err(explain)?;
     shapes.arrange(&Vec::from_iter(stacked.into_keys())).map_err(explain)?;
-    shapes.check_finite(&Default::default()).map_err(explain)?;
     Ok(Drawing { title, meta: Some(meta), shapes, files, ..Drawing::default() })
 }
 

@@ -4,10 +4,10 @@ use anyhow::{Context, Result, bail};
 use indexmap::IndexMap;
 use serde::Deserialize;
 use serde_json::value::RawValue;
-use shapesync_model::{Raw, ShapeMap, Shapes, json};
+use shapesync_model::{Raw, ShapeMap, json};
 
 use super::excalidraw;
-use crate::archive::drawing::{Drawing, explain};
+use crate::archive::drawing::{Drawing, explain, read_shapes};
 
 /// What the API and its exports put in a document. The last four say nothing that an import keeps.
 const DOCUMENT_KEYS: &str =
@@ -67,11 +67,6 @@ pub fn read(node: &RawValue) -> Result<Drawing<ShapeMap>> {
         .try_for_each(|meta| json::check_finite(meta.get()))
         .map_err(|problem| explain(problem.at("/meta")))?;
     Ok(Drawing { id, version, title, meta, shapes, order, attachments, files })
-}
-
-fn read_shapes(map: &str) -> shapesync_model::Result<ShapeMap> {
-    let shapes = ShapeMap::read(map)?;
-    shapes.check_finite(&Shapes::default()).map(|()| shapes)
 }
 
 /// The keys of a document that `read` leaves out.

@@ -81,7 +81,11 @@ impl Search<'_> {
             self.new[new.clone()].iter().map(|&token| Metered { token, fuel: &fuel }).collect();
         let mut hunks = Hunks::default();
         let diff = || myers::diff(&mut hunks, self.old, old.clone(), &metered, 0..metered.len());
-        let has_ended = catch_unwind(AssertUnwindSafe(diff)).is_ok();
+        let has_ended = match catch_unwind(AssertUnwindSafe(diff)) {
+            Ok(_) => true,
+            Err(cause) if cause.is::<OutOfFuel>() => false,
+            Err(panic) => resume_unwind(panic),
+        };
         self.budget.spend(MYERS_STEPS - fuel.get())?;
         for hunk in &mut hunks.0 {
             hunk.new = hunk.new.start + new.start..hunk.new.end + new.start;
@@ -125,9 +129,14 @@ struct Metered<'a> {
     fuel: &'a Cell<usize>,
 }
 
+struct OutOfFuel;
+
+#[cfg(panic = "abort")]
+compile_error!("a diff is stopped by unwinding, so this needs panic = \"unwind\"");
+
 impl PartialEq<Token> for Metered<'_> {
     fn eq(&self, other: &Token) -> bool {
-        self.fuel.set(self.fuel.get().checked_sub(1).unwrap_or_else(|| resume_unwind(Box::new(()))));
+        self.fuel.set(self.fuel.get().checked_sub(1).unwrap_or_else(|| resume_unwind(Box::new(OutOfFuel))));
         self.token == *other
     }
 }
