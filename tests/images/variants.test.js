@@ -2,6 +2,7 @@ import assert from 'node:assert/strict';
 import { describe, test } from 'node:test';
 import sharp from 'sharp';
 import { bytesAt } from '../files/support.js';
+import { assertProblem } from '../support/http.js';
 import { assertClose, difference, pixelAt, pixelsOf, toSharp, withChunk } from './pixels.js';
 import { imageStack, opaqueScene, scene, variantOf } from './support.js';
 
@@ -26,6 +27,36 @@ describe('size', () => {
       assertClose(await variantOf(await images.upload(file), name), expected, 1);
     });
   }
+});
+
+describe('a JPEG of over three times the size that is wanted', () => {
+  for (const [kind, make] of Object.entries({
+    baseline: () => opaqueScene(2000, 1504).jpeg(),
+    'of odd size': () => opaqueScene(2001, 1499).jpeg(),
+    progressive: () => opaqueScene(2001, 1499).jpeg({ progressive: true }),
+    turned: () => opaqueScene(2001, 1499).withMetadata({ orientation: 7 }).jpeg(),
+    'in Display P3': () => opaqueScene(2000, 1500).withIccProfile('p3').jpeg(),
+    'with full chroma': () => opaqueScene(2000, 1500).jpeg({ chromaSubsampling: '4:4:4' }),
+    grey: () => opaqueScene(2000, 1500).toColourspace('b-w').jpeg(),
+  })) {
+    test(kind, async () => {
+      const file = await make().toBuffer();
+      const [asset, whole] = [await images.upload(file), await pixelsOf(sharp(file).autoOrient())];
+      for (const [name, size, fit] of [
+        ['small', 640, 'inside'],
+        ['thumb', 256, 'cover'],
+      ]) {
+        const expected = await pixelsOf(toSharp(whole).resize(size, size, { fit }));
+        assertClose(await variantOf(asset, name), expected, 1);
+      }
+    });
+  }
+
+  test('is refused if its pixels are damaged', async () => {
+    const file = await opaqueScene(2000, 1500).jpeg().toBuffer();
+    file.fill(Buffer.from([0xff, 0]), file.length >> 1, (file.length >> 1) + 400);
+    assertProblem(await images.ask(file), 422, { code: 'damaged_image' });
+  });
 });
 
 describe('orientation', () => {

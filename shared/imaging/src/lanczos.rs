@@ -17,6 +17,12 @@ pub(crate) struct Span {
     pub length: f64,
 }
 
+impl Span {
+    pub fn halved(self) -> Self {
+        Self { start: self.start / 2.0, length: self.length / 2.0 }
+    }
+}
+
 /// The neighbouring source pixels that make up one output pixel.
 struct Taps {
     first: usize,
@@ -24,12 +30,20 @@ struct Taps {
 }
 
 pub(crate) fn resample(source: &Bitmap, across: Span, down: Span, size: Size) -> Bitmap {
-    let step = source.channels.count();
+    match source.channels {
+        Channels::Rgb => resample_pixels::<3>(source, across, down, size),
+        Channels::Rgba | Channels::Cmyk => resample_pixels::<4>(source, across, down, size),
+    }
+}
+
+/// A pixel has `STEP` samples.
+fn resample_pixels<const STEP: usize>(source: &Bitmap, across: Span, down: Span, size: Size) -> Bitmap {
     let has_alpha = source.channels == Channels::Rgba;
     let columns = taps(across, size.width, source.size.width);
-    let row_length = source.size.width as usize * step;
+    let row_length = source.size.width as usize * STEP;
     // One more sample lets a pixel of three be read as four, which is one vector instruction.
     let mut blended = vec![0.0; row_length + 1];
+    let mut sums = vec![[0.0; 4]; columns.len()];
 
     let mut target = Bitmap::blank(size, source.channels);
     for (y, rows) in (0..).zip(taps(down, size.height, source.size.height)) {
@@ -41,17 +55,24 @@ pub(crate) fn resample(source: &Bitmap, across: Span, down: Span, size: Size) ->
                 add(&mut blended, row, weight)
             }
         }
-        for (pixel, column) in target.row_from(0, y).chunks_exact_mut(step).zip(&columns) {
-            let mut sum = weigh(&blended[column.first * step..], step, &column.weights);
-            if let [color @ .., alpha] = &mut sum
-                && has_alpha
-            {
+        for (sum, column) in sums.iter_mut().zip(&columns) {
+            *sum = weigh::<STEP>(&blended[column.first * STEP..], &column.weights);
+        }
+        if has_alpha {
+            for [color @ .., alpha] in &mut sums {
                 *color = color.map(|sample| if *alpha < 0.5 { 0.0 } else { sample / *alpha });
             }
-            pixel.iter_mut().zip(sum).for_each(|(sample, level)| *sample = (level + 0.5) as u8);
+        }
+        for (pixel, sum) in target.row_from(0, y).as_chunks_mut::<STEP>().0.iter_mut().zip(&sums) {
+            pixel.copy_from_slice(&sum.map(rounded)[..STEP]);
         }
     }
     target
+}
+
+/// From 2²³ on, a float's low bits are its whole part. A cast would not be vectorised.
+fn rounded(level: f32) -> u8 {
+    (level.clamp(0.0, 255.0) + 8_388_608.0).to_bits() as u8
 }
 
 fn add(sums: &mut [f32], row: &[u8], weight: f32) {
@@ -69,9 +90,10 @@ fn add_premultiplied(sums: &mut [f32], row: &[u8], weight: f32) {
     }
 }
 
-fn weigh(samples: &[f32], step: usize, weights: &[f32]) -> [f32; 4] {
-    let pixels = samples.array_windows::<4>().step_by(step);
-    pixels.zip(weights).fold([0.0; 4], |sum, (pixel, weight)| {
+fn weigh<const STEP: usize>(samples: &[f32], weights: &[f32]) -> [f32; 4] {
+    let samples = &samples[..weights.len() * STEP + 4 - STEP];
+    weights.iter().enumerate().fold([0.0; 4], |sum, (index, weight)| {
+        let pixel = &samples[index * STEP..index * STEP + 4];
         std::array::from_fn(|channel| sum[channel] + pixel[channel] * weight)
     })
 }
@@ -83,9 +105,10 @@ fn taps(span: Span, count: u32, limit: u32) -> Vec<Taps> {
         let center = span.start + (f64::from(index) + 0.5) * scale;
         let first = (center - LOBES * scale).round() as usize;
         let end = ((center + LOBES * scale).round() as usize).min(limit as usize);
-        let weights = (first..end).map(|pixel| kernel((pixel as f64 + 0.5 - center) / scale));
-        let total: f64 = weights.clone().sum();
-        Taps { first, weights: weights.map(|weight| (weight / total) as f32).collect() }
+        let weights: Vec<_> =
+            (first..end).map(|pixel| kernel((pixel as f64 + 0.5 - center) / scale)).collect();
+        let total: f64 = weights.iter().sum();
+        Taps { first, weights: weights.iter().map(|weight| (weight / total) as f32).collect() }
     };
     (0..count).map(taps_of).collect()
 }

@@ -53,7 +53,7 @@ fn scaled(original: &[u8], recipe: Recipe, flaws: &Flaws) -> Result<Bitmap> {
         return svg::draw_file(original, header.stored, plan, flaws);
     }
     check_size(header.stored)?;
-    let decoded = decode::first_frame(format, original, header.stored)?;
+    let decoded = decode::first_frame(format, original, header.stored, plan.has_room_to_halve(&header))?;
     // Turning and converting come last, when there are fewest pixels to touch.
     let resized = resize::resize(decoded.bitmap, &header, plan);
     Ok(color::to_srgb(resized, &decoded.space).upright(header.orientation))

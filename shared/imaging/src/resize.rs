@@ -36,6 +36,11 @@ impl Plan {
         Self { scaled, output: Size::new(scaled.width.min(frame.width), scaled.height.min(frame.height)) }
     }
 
+    pub fn has_room_to_halve(&self, header: &Header) -> bool {
+        let image = header.displayed();
+        can_halve(image.width.into(), self.scaled.width) && can_halve(image.height.into(), self.scaled.height)
+    }
+
     /// How many scaled pixels are cut off at the left and at the top.
     pub fn margins(&self) -> (u32, u32) {
         let Self { scaled, output } = self;
@@ -43,11 +48,16 @@ impl Plan {
     }
 }
 
-/// The result is still in its stored orientation.
+fn can_halve(length: f64, scaled: u32) -> bool {
+    length / 2.0 >= f64::from(scaled) * LEAST_RESAMPLING
+}
+
+/// `source` has the stored size or half of it. The result is still in its stored orientation.
 pub(crate) fn resize(source: Bitmap, header: &Header, plan: Plan) -> Bitmap {
     let Header { visible, orientation, .. } = header;
     let (scaled, output) = (orientation.turn(plan.scaled), orientation.turn(plan.output));
-    if output == source.size {
+    let is_halved = source.size != header.stored;
+    if output == source.size && !is_halved {
         return source;
     }
     let (left, top) = plan.margins();
@@ -61,15 +71,16 @@ pub(crate) fn resize(source: Bitmap, header: &Header, plan: Plan) -> Bitmap {
     let scale_down = f64::from(visible.size.height) / f64::from(scaled.height);
     let across = span(visible.left, near.0.min(far.0), output.width, scale_across);
     let down = span(visible.top, near.1.min(far.1), output.height, scale_down);
+    let [across, down] = [across, down].map(|span| if is_halved { span.halved() } else { span });
     shrink(source, across, down, output)
 }
 
 fn shrink(mut source: Bitmap, mut across: Span, mut down: Span, size: Size) -> Bitmap {
-    let has_room = |span: Span, side: u32| span.length / 2.0 >= f64::from(side) * LEAST_RESAMPLING;
-    while source.channels != Channels::Rgba && has_room(across, size.width) && has_room(down, size.height) {
-        source = halve(&source);
-        [across, down] =
-            [across, down].map(|span| Span { start: span.start / 2.0, length: span.length / 2.0 });
+    while source.channels != Channels::Rgba
+        && can_halve(across.length, size.width)
+        && can_halve(down.length, size.height)
+    {
+        (source, across, down) = (halve(&source), across.halved(), down.halved());
     }
     resample(&source, across, down, size)
 }
