@@ -7,6 +7,7 @@ import { record } from './record.js';
 const MEASURES = [
   'write-units',
   'warm-edit',
+  'merge',
   'latency',
   'cold-start',
   'opening',

@@ -1,6 +1,7 @@
 //! Finds where two sequences differ, in bounded time.
 
 use std::cell::Cell;
+use std::collections::HashSet;
 use std::convert::Infallible;
 use std::ops::Range;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
@@ -13,6 +14,8 @@ use crate::Result;
 
 /// Of one run of Myers's algorithm: enough for some 1,500 differing tokens.
 const MYERS_STEPS: usize = 2_500_000;
+/// It takes at least a quarter of the square of the differences, so it never finds this many.
+const TOO_MANY_DIFFERENCES: usize = 3200;
 /// Once that has failed, it is tried again only on pieces this short.
 const PIECE_TOKENS: usize = 400;
 /// A common passage of this length is no coincidence.
@@ -76,6 +79,9 @@ impl Search<'_> {
         if old.len() + new.len() > most_tokens || unmetered >= MYERS_STEPS {
             return Ok(None);
         }
+        if differ_too_much(&self.old[old.clone()], &self.new[new.clone()]) {
+            return self.budget.spend(MYERS_STEPS).map(|()| None);
+        }
         let fuel = Cell::new(MYERS_STEPS - unmetered);
         let metered: Vec<_> =
             self.new[new.clone()].iter().map(|&token| Metered { token, fuel: &fuel }).collect();
@@ -110,6 +116,21 @@ impl Search<'_> {
         }
         Ok(None)
     }
+}
+
+/// A quick proof that Myers's algorithm would run out of steps: each passage of `old` that `new` lacks holds a
+/// difference. With fewer differences than that, no passage has moved further than their number.
+fn differ_too_much(old: &[Token], new: &[Token]) -> bool {
+    if old.len() <= TOO_MANY_DIFFERENCES {
+        return false;
+    }
+    let passages = 2 * TOO_MANY_DIFFERENCES;
+    let length = (old.len() / passages).clamp(1, ANCHOR_TOKENS / 2);
+    let mut lacking: HashSet<_> = old.chunks_exact(length).take(passages).collect();
+    for passage in new.windows(length).take(passages * length + TOO_MANY_DIFFERENCES) {
+        lacking.remove(passage);
+    }
+    lacking.len() > TOO_MANY_DIFFERENCES
 }
 
 /// The place of `passage` in `tokens` that is nearest to `expected`, and the steps that the search took.
