@@ -2,7 +2,7 @@
 
 use shapesync_editing::{Submission, Writer, can_wait, serve_inbox};
 use shapesync_model::{Batch, Caller, Document, Origin, Result};
-use shapesync_rooms::{Answer, Receipt, Room};
+use shapesync_rooms::{Answer, Framer, Receipt, Room};
 use shapesync_runtime::now;
 use shapesync_store::Committed;
 
@@ -75,7 +75,8 @@ impl Session<'_> {
         let answered = async {
             // The writer already shows its edit, so posts to the others leave first.
             tokio::task::yield_now().await;
-            let answer = Answer::of(&committed.document, &committed.recent, receipt, request.seen, version)?;
+            let framer = &mut Framer::new(&committed.document, &committed.recent);
+            let answer = Answer::of(framer, receipt, request.seen, version)?;
             rooms.answer(self.connection, &answer).await;
             Ok(())
         };

@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 use futures::future::join_all;
 use shapesync_identity::Users;
 use shapesync_model::{Code, Header, Problem, Result};
-use shapesync_rooms::{Answer, Message, News, Receipt, Room, Rooms};
+use shapesync_rooms::{Answer, Framer, Message, News, Receipt, Room, Rooms};
 use shapesync_store::{Documents, Group, Letter};
 
 use crate::Submission;
@@ -61,9 +61,10 @@ impl<'a> Committer<'a> {
         let (stored, room) = futures::join!(self.store(&submissions), crate::glance(rooms, id));
         let (before, places) = stored?;
 
-        let mut answers = Vec::new();
+        let (document, recent) = self.group.stored();
+        let (mut framer, mut answers) = (Framer::new(document, recent), Vec::new());
         for ((letter, submission), place) in letters.iter().zip(submissions).zip(places) {
-            let answer = match self.answer(&submission, place.as_ref().copied()) {
+            let answer = match self.answer(&mut framer, &submission, place.as_ref().copied()) {
                 Some(answer) => answer?,
                 None => self.hand_back(letter, &submission).await?,
             };
@@ -71,9 +72,8 @@ impl<'a> Committer<'a> {
                 submission.seen.is_some() && matches!(place, Ok(Some(version)) if version > before);
             answers.push((submission.connection, answer, is_level));
         }
-        let (document, recent) = self.group.stored();
         let news = match document.version > before {
-            true => News::of(document, recent, before + 1..=document.version, room.size())?,
+            true => News::of(&mut framer, before + 1..=document.version, room.size())?,
             false => News::default(),
         };
         Ok(self.dispatch(room, news, answers))
@@ -107,6 +107,7 @@ impl<'a> Committer<'a> {
     /// `None` for a refusal, and for a repeat whose first answer is no longer at hand.
     fn answer(
         &self,
+        framer: &mut Framer,
         submission: &Submission,
         place: Result<Option<u64>, &Problem>,
     ) -> Option<Result<Answer>> {
@@ -121,7 +122,7 @@ impl<'a> Committer<'a> {
             place: change.map(|change| (change.version, change.at)),
             skipped: change.map(|change| change.edit.skipped.as_slice()).unwrap_or_default(),
         };
-        Some(Answer::of(document, recent, receipt, submission.seen, document.version))
+        Some(Answer::of(framer, receipt, submission.seen, document.version))
     }
 
     /// Has the writer send its batch again, and get its answer directly. A refusal from here would not be
@@ -146,7 +147,7 @@ impl<'a> Committer<'a> {
     pub async fn finish(mut self) -> Result<Dispatch> {
         let room = crate::glance(self.rooms, self.id).await;
         let (document, recent) = self.group.stored();
-        let news = News::of_waiting(document, recent, self.sent, room.size())?;
+        let news = News::of_waiting(&mut Framer::new(document, recent), self.sent, room.size())?;
         Ok(self.dispatch(room, news, Vec::new()))
     }
 }

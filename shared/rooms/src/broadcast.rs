@@ -5,7 +5,7 @@ use shapesync_runtime::now;
 use shapesync_store::{Committed, Outcome};
 
 use crate::postman::Effort;
-use crate::{Answer, News, Room, Rooms};
+use crate::{Answer, Framer, News, Room, Rooms};
 
 impl Rooms {
     /// Sends a new change, unless it is to wait for a batch. `writer` is a connection that is answered on its
@@ -18,7 +18,7 @@ impl Rooms {
     ) -> Option<Timestamp> {
         let Outcome::Written(change) = &committed.outcome else { return None };
         let (document, version) = (&committed.document, change.version);
-        let news = News::of(document, &committed.recent, version..=version, room.size);
+        let news = News::of(&mut Framer::new(document, &committed.recent), version..=version, room.size);
         let news = leave_to_stream(document.id(), news)?;
         self.broadcast(room, (&document.header, document.version), &news, writer.as_slice()).await;
         news.turn_end
@@ -30,7 +30,7 @@ impl Rooms {
         let send = async {
             let ((document, recent), room) =
                 futures::try_join!(self.documents.read_with_recent(id), self.glance(id))?;
-            let news = News::of_waiting(&document, &recent, sent, room.size)?;
+            let news = News::of_waiting(&mut Framer::new(&document, &recent), sent, room.size)?;
             self.broadcast(room, (&document.header, document.version), &news, &[]).await;
             Ok(())
         };

@@ -10,15 +10,16 @@ use shapesync_runtime::now;
 use shapesync_store::Recent;
 
 use crate::Rooms;
+use crate::framing::{Framer, head};
 use crate::message::Message;
-use crate::news::{changes_or_head, head};
 use crate::pacing::Pacing;
 use crate::postman::Effort;
 
 /// How often a room that never falls quiet is told.
 const HEAD_EVERY: Duration = Duration::from_secs(10);
 /// After this many changes in a row, none further apart than [`LIVELY_GAP`], another is likely.
-const LIVELY_CHANGES: usize = 4;
+/// Fewer often come by chance, and waiting in vain costs more than a small room's `head`.
+const LIVELY_CHANGES: usize = 6;
 const LIVELY_GAP: Duration = Duration::from_millis(1200);
 /// How long after its last change a lively room counts as quiet. The stream's next batch waits meanwhile.
 const SHORTEST_LULL: Duration = Duration::from_millis(500);
@@ -54,7 +55,8 @@ impl Rooms {
         let mut audience = self.audience(id, room, Some(state)).await?;
         // If the log has gone on, a later record will come here again.
         let frames = if document.version <= last {
-            changes_or_head(&document, &recent, pacing.last_sent(document.version), document.version)?
+            Framer::new(&document, &recent)
+                .changes_or_head(pacing.last_sent(document.version), document.version)?
         } else if period_of(first.saturating_sub(1)).is_none_or(|period| Some(period) != period_of(last)) {
             if pacing.is_paced(document.version) {
                 // Writers hear of the others' changes with each answer, and get the most messages already.

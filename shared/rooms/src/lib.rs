@@ -3,6 +3,7 @@
 mod audience;
 mod broadcast;
 mod catch_up;
+mod framing;
 mod joining;
 mod liveness;
 mod message;
@@ -20,6 +21,7 @@ use shapesync_identity::Keys;
 use shapesync_runtime::{Error, SdkConfig, settings};
 use shapesync_store::Documents;
 
+pub use framing::Framer;
 pub use message::Message;
 pub use news::{Answer, News, Receipt};
 pub use rate_limit::RATE_LIMITED;

@@ -1,10 +1,8 @@
 //! What the server says on a socket.
 
-use std::sync::Arc;
-
 use serde::Serialize;
 use shapesync_model::limits::SOCKET_MESSAGE_BYTES;
-use shapesync_model::{Change, Problem, Raw, Result, Role, Skipped, Timestamp};
+use shapesync_model::{Problem, Raw, Result, Role, Skipped, Timestamp};
 
 #[derive(Serialize)]
 #[serde(tag = "type", rename_all = "camelCase", rename_all_fields = "camelCase")]
@@ -39,7 +37,7 @@ pub enum Message<'a> {
         /// When the version before the first was made, which tells one history from another.
         #[serde(skip_serializing_if = "Option::is_none")]
         previous_at: Option<Timestamp>,
-        changes: &'a [Arc<Change>],
+        changes: &'a [&'a Raw],
     },
     Head {
         document: &'a str,
@@ -88,17 +86,13 @@ impl Frame {
 }
 
 impl Message<'_> {
-    /// `None` if it is too large.
-    pub(crate) fn try_frame(&self) -> Option<Frame> {
-        // A fixed buffer makes a change of megabytes fail as soon as it is full.
-        let mut buffer = std::io::Cursor::new([0; SOCKET_MESSAGE_BYTES]);
-        serde_json::to_writer(&mut buffer, self).ok()?;
-        Some(Frame(buffer.get_ref()[..buffer.position() as usize].to_vec()))
-    }
-
     pub(crate) fn frame(&self) -> Result<Frame> {
-        self.try_frame().ok_or_else(|| {
-            Problem::too_large(format!("the reply is over the limit of {SOCKET_MESSAGE_BYTES} bytes"))
-        })
+        let json = serde_json::to_vec(self).map_err(Problem::internal)?;
+        if json.len() > SOCKET_MESSAGE_BYTES {
+            return Err(Problem::too_large(format!(
+                "the reply is over the limit of {SOCKET_MESSAGE_BYTES} bytes"
+            )));
+        }
+        Ok(Frame(json))
     }
 }

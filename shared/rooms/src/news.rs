@@ -1,17 +1,12 @@
 //! What a commit gives a room and a writer to hear, ready to be posted without the document at hand.
 
 use std::ops::RangeInclusive;
-use std::sync::Arc;
 
-use shapesync_model::{Change, Document, Op, Result, Skipped, Timestamp};
-use shapesync_store::Recent;
+use shapesync_model::{Op, Result, Skipped, Timestamp};
 
-use crate::Message;
 use crate::message::Frame;
 use crate::pacing::Pacing;
-
-/// How many frames the changes for one subscriber may take. For more, it is cheaper to fetch them.
-const MAX_FRAMES: usize = 3;
+use crate::{Framer, Message};
 
 /// For the room.
 #[derive(Default)]
@@ -37,13 +32,9 @@ pub struct Receipt<'a> {
 
 impl News {
     /// For `versions`, which have just been written.
-    pub fn of(
-        document: &Document,
-        recent: &Recent,
-        versions: RangeInclusive<u64>,
-        size: usize,
-    ) -> Result<Self> {
-        let (pacing, (first, last)) = (Pacing::new(recent, size), versions.clone().into_inner());
+    pub fn of(framer: &mut Framer, versions: RangeInclusive<u64>, size: usize) -> Result<Self> {
+        let (recent, (first, last)) = (framer.recent, versions.clone().into_inner());
+        let pacing = Pacing::new(recent, size);
         // A change that is too large to be kept may do anything.
         let may_end_access = versions.clone().any(|version| {
             recent.get(version).is_none_or(|change| change.edit.ops.iter().any(may_end_access))
@@ -51,17 +42,17 @@ impl News {
         if !may_end_access && (size == 0 || versions.clone().all(|version| pacing.waits(version))) {
             return Ok(Self::default());
         }
-        let frames = changes_or_head(document, recent, pacing.last_sent(first - 1), last)?;
+        let frames = framer.changes_or_head(pacing.last_sent(first - 1), last)?;
         Ok(Self { frames, may_end_access, turn_end: pacing.turn_end(last) })
     }
 
     /// The newest changes, if they are waiting and nothing after version `sent` has been sent.
-    pub fn of_waiting(document: &Document, recent: &Recent, sent: u64, size: usize) -> Result<Self> {
-        let last_sent = Pacing::new(recent, size).last_sent(document.version);
-        if last_sent > sent || sent >= document.version {
+    pub fn of_waiting(framer: &mut Framer, sent: u64, size: usize) -> Result<Self> {
+        let newest = framer.document.version;
+        if Pacing::new(framer.recent, size).last_sent(newest) > sent || sent >= newest {
             return Ok(Self::default());
         }
-        Ok(Self { frames: changes_or_head(document, recent, sent, document.version)?, ..Self::default() })
+        Ok(Self { frames: framer.changes_or_head(sent, newest)?, ..Self::default() })
     }
 
     pub fn is_empty(&self) -> bool {
@@ -71,21 +62,17 @@ impl News {
 
 impl Answer {
     /// The writer's change, or else an `ack`. The others after `seen` and up to `last` come with it if they fit.
-    pub fn of(
-        document: &Document,
-        recent: &Recent,
-        receipt: Receipt,
-        seen: Option<u64>,
-        last: u64,
-    ) -> Result<Self> {
-        let Receipt { client_id, mutation_id, place, skipped } = receipt;
-        let changes = place.and_then(|(version, _)| {
-            let with_missed = frames_of(document, recent, seen.unwrap_or(version).min(version - 1), last);
-            with_missed.or_else(|| frames_of(document, recent, version - 1, version))
-        });
+    pub fn of(framer: &mut Framer, receipt: Receipt, seen: Option<u64>, last: u64) -> Result<Self> {
+        let (document, Receipt { client_id, mutation_id, place, skipped }) = (framer.document, receipt);
+        if let Some((version, _)) = place {
+            for (since, last) in [(seen.unwrap_or(version).min(version - 1), last), (version - 1, version)] {
+                if let Some(frames) = framer.changes(since, last)? {
+                    return Ok(Self(frames));
+                }
+            }
+        }
         let (version, at) = place.unwrap_or((document.version, document.updated_at));
-        let ack = Message::Ack { document: document.id(), client_id, mutation_id, version, at, skipped };
-        changes.map_or_else(|| Ok(vec![ack.frame()?]), Ok).map(Self)
+        Self::with(&Message::Ack { document: document.id(), client_id, mutation_id, version, at, skipped })
     }
 
     pub fn with(message: &Message) -> Result<Self> {
@@ -101,30 +88,4 @@ fn may_end_access(op: &Op) -> bool {
         | Op::Link { role, .. } => role.is_none(),
         _ => matches!(op, Op::Erase { .. } | Op::Trash),
     }
-}
-
-/// The changes after `since` up to `last` if there are some and they fit, and else only the newest version.
-pub(crate) fn changes_or_head(
-    state: &Document,
-    recent: &Recent,
-    since: u64,
-    last: u64,
-) -> Result<Vec<Frame>> {
-    frames_of(state, recent, since, last).map_or_else(|| Ok(vec![head(state)?]), Ok)
-}
-
-pub(crate) fn head(state: &Document) -> Result<Frame> {
-    Message::Head { document: state.id(), version: state.version, at: state.updated_at }.frame()
-}
-
-/// The changes in equal shares over the fewest frames. Every change on a socket passes through here.
-fn frames_of(state: &Document, recent: &Recent, since: u64, last: u64) -> Option<Vec<Frame>> {
-    let changes: Vec<_> = recent.between(since, last)?.iter().map(|change| state.redact(change)).collect();
-    (1..=MAX_FRAMES.min(changes.len())).find_map(|count| {
-        let frame = |changes: &[Arc<Change>]| {
-            let previous_at = recent.time_of(changes.first()?.version - 1);
-            Message::Changes { document: state.id(), previous_at, changes }.try_frame()
-        };
-        changes.chunks(changes.len().div_ceil(count)).map(frame).collect()
-    })
 }

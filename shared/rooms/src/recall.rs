@@ -10,7 +10,7 @@ use shapesync_runtime::{now, secret};
 use shapesync_store::Row;
 
 use crate::Rooms;
-use crate::news::head;
+use crate::framing::head;
 use crate::postman::Effort;
 
 const PREFIX: &str = "recall#";
