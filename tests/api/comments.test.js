@@ -202,8 +202,6 @@ test('an edit costs the same in a document with 1,000 threads', async (t) => {
     return [after.writeUnits - before.writeUnits, after.readUnits - before.readUnits];
   }
   // The first edit after another instance's, or after a pause in sign-ins, also reads.
-  await eventually(async () => assert.deepEqual(await unitsOfEdit(busy), await unitsOfEdit(quiet)), {
-    timeout: 5000,
-  });
+  await eventually(async () => assert.deepEqual(await unitsOfEdit(busy), await unitsOfEdit(quiet)));
   assert.equal((await unitsOfEdit(busy))[0], 1);
 });

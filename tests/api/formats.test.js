@@ -1,18 +1,54 @@
 import assert from 'node:assert/strict';
+import { execFileSync } from 'node:child_process';
+import { readFile } from 'node:fs/promises';
+import { join } from 'node:path';
 import { test } from 'node:test';
+import { fileURLToPath } from 'node:url';
+import { bytesAt } from '../files/support.js';
 import { create, itemsOf, newDocument } from '../support/documents.js';
 import { assertProblem } from '../support/http.js';
+import { scratchFolder } from '../support/scratch.js';
 import { startStack } from '../support/stack.js';
 import { eventually } from '../support/wait.js';
 import { loadFormat } from './formats/load.js';
 
 const FORMATS = [1, 2];
+const RELEASES = ['708b827'];
 
 /** `actual` with only the fields that `expected` has, since a later release may add more. */
 function pruned(actual, expected) {
   if (!(actual instanceof Object && expected instanceof Object)) return actual;
   if (Array.isArray(actual)) return actual.map((item, index) => pruned(item, expected[index]));
   return Object.fromEntries(Object.keys(expected).map((key) => [key, pruned(actual[key], expected[key])]));
+}
+
+async function assertReplies(stack, user, { origin, replies }) {
+  for (const [path, expected] of Object.entries(replies)) {
+    const actual = JSON.parse(JSON.stringify((await user.get(path)).body).replaceAll(stack.url, origin));
+    assert.deepEqual(pruned(actual, expected), expected, path);
+  }
+}
+
+for (const commit of RELEASES) {
+  test(`the data folder of ${commit} opens whole, and its stream goes on where it was`, async (t) => {
+    const data = await scratchFolder(t);
+    const archive = fileURLToPath(new URL(`formats/${commit}.tar.gz`, import.meta.url));
+    execFileSync('tar', ['--no-same-owner', '-xzf', archive, '-C', data]);
+    const { origin, version, replies, files } = JSON.parse(await readFile(join(data, 'recording.json')));
+    const stack = await startStack({ data });
+    try {
+      const ada = await stack.user('ada');
+      await assertReplies(stack, ada, { origin, replies });
+      for (const [url, bytes] of Object.entries(files)) {
+        assert.equal((await bytesAt(url.replace(origin, stack.url))).toString('base64'), bytes, url);
+      }
+      await eventually(async () => (await stack.events()).some((event) => event.data.version === version));
+      const reply = await ada.post('/v1/documents/plan/changes', { ops: [create('new')] });
+      assert.equal(reply.body.version, version + 1);
+    } finally {
+      await stack.stop();
+    }
+  });
 }
 
 for (const format of FORMATS) {
@@ -22,10 +58,7 @@ for (const format of FORMATS) {
     const { origin, fileUrl, tokens, replies, objects } = await loadFormat(stack, format);
 
     const ada = await stack.user('ada');
-    for (const [path, expected] of Object.entries(replies)) {
-      const actual = JSON.parse(JSON.stringify((await ada.get(path)).body).replaceAll(stack.url, origin));
-      assert.deepEqual(pruned(actual, expected), expected, path);
-    }
+    await assertReplies(stack, ada, { origin, replies });
     const served = await stack.anonymous.get(fileUrl.replace(origin, stack.url));
     assert.deepEqual([served.body.toString('base64')], Object.values(objects));
     assert.equal((await stack.as(tokens.link).get('/v1/documents/plan')).body.role, 'viewer');

@@ -106,22 +106,19 @@ test('the exported PNG matches the editor’s picture, for every type of shape',
       .raw()
       .toBuffer();
   const exported = await pixels(png.bytes);
-  await eventually(
-    async () => {
-      const shown = await pixels(await ada.page.screenshot({ clip: { x, y, width, height } }));
-      for (const id of Object.keys(shapes)) {
-        const [boxX, boxY, boxWidth, boxHeight] = await ada.boxOf(ada.shape(id));
-        let [inked, differing] = [0, 0];
-        for (let row = boxY - top; row < boxY - top + boxHeight; row++) {
-          for (let column = boxX - left; column < boxX - left + boxWidth; column++) {
-            const channels = [0, 1, 2].map((channel) => (row * width + column) * 3 + channel);
-            if (channels.some((at) => shown[at] < 200)) inked++;
-            if (channels.some((at) => Math.abs(shown[at] - exported[at]) > 48)) differing++;
-          }
+  await eventually(async () => {
+    const shown = await pixels(await ada.page.screenshot({ clip: { x, y, width, height } }));
+    for (const id of Object.keys(shapes)) {
+      const [boxX, boxY, boxWidth, boxHeight] = await ada.boxOf(ada.shape(id));
+      let [inked, differing] = [0, 0];
+      for (let row = boxY - top; row < boxY - top + boxHeight; row++) {
+        for (let column = boxX - left; column < boxX - left + boxWidth; column++) {
+          const channels = [0, 1, 2].map((channel) => (row * width + column) * 3 + channel);
+          if (channels.some((at) => shown[at] < 200)) inked++;
+          if (channels.some((at) => Math.abs(shown[at] - exported[at]) > 48)) differing++;
         }
-        assert.ok(inked > 500 && differing < inked / 20, `${id}: ${differing} of ${inked} pixels differ`);
       }
-    },
-    { timeout: 10_000 },
-  );
+      assert.ok(inked > 500 && differing < inked / 20, `${id}: ${differing} of ${inked} pixels differ`);
+    }
+  });
 });
