@@ -12,6 +12,8 @@ import { startStack } from '../support/stack.js';
 import { eventually, PATIENCE } from '../support/wait.js';
 import { checkClients, checkFunctionLogs, checkLog, checkTyping, checkWebhook } from './checks.js';
 import { BULKY, Editor, NOTE, tallyOf } from './editor.js';
+import { restoreBackup } from './restore.js';
+import { logOf, storedOnceLevel } from './stored.js';
 import { DRIZZLE, STORMS } from './storms.js';
 
 const DEFAULTS = {
@@ -88,51 +90,9 @@ class Soak {
     });
   }
 
-  /**
-   * Goes back to a backup while everyone edits. That loses edits by design, so it comes after the other
-   * checks. All that was not yet answered must still be stored once, and every client must be told.
-   */
-  async restoreBackup() {
-    const [editors, stack] = [this.#editors, this.#stack];
-    const versions = this.#rooms.map((room) => room.editors[0].doc.version);
-    const starts = editors.map(({ edits }) => edits.length);
-    const drizzle = () => stack.faults({ seed: this.#random.int(2 ** 31), ...DRIZZLE });
-    const everyoneEdits = () => {
-      const made = editors.map(({ edits }) => edits.length);
-      return eventually(() =>
-        editors.every(({ edits }, seat) => edits.slice(made[seat]).some(({ version }) => version)),
-      );
-    };
-    const lost = new Set();
-    await this.#whileEditing(async () => {
-      const restore = await stack.backUp();
-      await drizzle();
-      await everyoneEdits();
-      await stack.kill();
-      // Answers that were on their way still arrive.
-      await sleep(500);
-      editors.forEach(({ edits }, seat) =>
-        edits.slice(starts[seat]).forEach((edit) => edit.version && lost.add(edit)),
-      );
-      await restore();
-      await drizzle();
-      await everyoneEdits();
-    });
-    const violations = editors
-      .filter(({ doc }) => !doc.diverged)
-      .map(({ name }) => `${name} was not told of the restore`);
-    for (const [index, room] of this.#rooms.entries()) {
-      const owed = (editor) => ({
-        edits: editor.edits.slice(starts[editors.indexOf(editor)]).filter((edit) => !lost.has(edit)),
-      });
-      const stored = await this.#storedOnceLevel(room, violations);
-      const log = await this.#logOf(room.id, versions[index]);
-      violations.push(
-        checkClients(stored, room.editors),
-        checkLog(log, room.editors.map(owed), versions[index]),
-      );
-    }
-    return violations.flat();
+  restoreBackup() {
+    const [stack, owner, rooms, random] = [this.#stack, this.#owner, this.#rooms, this.#random];
+    return restoreBackup({ stack, owner, rooms, random, whileEditing: (work) => this.#whileEditing(work) });
   }
 
   async #whileEditing(work) {
@@ -151,7 +111,7 @@ class Soak {
     const violations = this.#options.sabotage ? [] : await this.#settle();
     let [versions, grouped] = [0, 0];
     for (const { id, editors } of this.#rooms) {
-      const log = await this.#logOf(id).catch((error) => {
+      const log = await logOf(this.#owner, id).catch((error) => {
         violations.push(`the log of ${id} cannot be read: ${error.message}`);
         return [];
       });
@@ -255,7 +215,7 @@ class Soak {
     let versions = 0;
     for (const room of this.#rooms) {
       const { id, editors } = room;
-      const stored = await this.#storedOnceLevel(room, violations);
+      const stored = await storedOnceLevel(this.#owner, room, violations);
       violations.push(checkClients(stored, editors), checkTyping(stored, editors));
       // Only a later record makes up for one that was dropped, which DynamoDB never does.
       const ops = [{ op: 'document', set: { title: 'Calm' } }];
@@ -265,14 +225,6 @@ class Soak {
     return violations;
   }
 
-  async #storedOnceLevel({ id, editors }, violations) {
-    const stored = bodyOf(await this.#owner.get(`/v1/documents/${id}`));
-    const isLevel = () =>
-      editors.every(({ doc }) => doc.state.updatedAt >= stored.updatedAt && doc.version >= stored.version);
-    await eventually(isLevel).catch((error) => violations.push(`${id}: ${error.message}`));
-    return stored;
-  }
-
   async #awaitDeliveries({ accepted }, versions) {
     const delivered = async () => {
       // On AWS this comes every five minutes, and relieves a worker that was killed too often.
@@ -280,17 +232,6 @@ class Soak {
       return new Set(accepted.map(({ id }) => id)).size;
     };
     await whileRising(delivered, versions, 'deliveries', 1000);
-  }
-
-  async #logOf(id, first = 0) {
-    const log = [];
-    for (let more = true; more;) {
-      const since = log.at(-1)?.version ?? first;
-      const page = bodyOf(await this.#owner.get(`/v1/documents/${id}/changes?since=${since}`));
-      log.push(...page.changes);
-      more = page.more;
-    }
-    return log;
   }
 }
 
