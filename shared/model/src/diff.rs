@@ -152,6 +152,8 @@ pub(crate) fn canonical(json: &str) -> Cow<'_, str> {
                 members.iter().map(|(key, value)| [key, ":", &canonical(value)].concat()).collect();
             format!("{{{}}}", members.join(","))
         }),
+        // Whole numbers have one spelling, and long lists of points are made of them.
+        Some(b'[') if json.bytes().all(|byte| byte.is_ascii_digit() || b"[],-".contains(&byte)) => None,
         Some(b'[') => items(json).map(|items| {
             format!("[{}]", items.iter().map(|item| canonical(item.get())).collect::<Vec<_>>().join(","))
         }),

@@ -4,8 +4,9 @@ use shapesync_model::Document;
 
 use crate::row::WRITE_UNIT_BYTES;
 
-/// A snapshot waits until the log since the last one has cost this many times what it will.
-const TAIL_FACTOR: u64 = 4;
+/// A snapshot waits until the log since the last one has cost this many times what it will. That keeps
+/// snapshots and the quota's charge together under a quarter of a write unit for each edit.
+const TAIL_FACTOR: f64 = 4.3;
 /// A tail shorter than this is read in one request anyway.
 const MIN_TAIL_UNITS: u64 = 100;
 
@@ -39,9 +40,9 @@ impl LogCost {
     }
 
     pub fn pays_for_snapshot(&self, document: &Document) -> bool {
-        let estimate = (self.density * document.weight() as f64) as u64;
+        let estimate = self.density * document.weight() as f64;
         self.spent >= self.postponed_to
-            && self.spent.saturating_sub(self.covered) >= MIN_TAIL_UNITS.max(TAIL_FACTOR * estimate)
+            && self.spent.saturating_sub(self.covered) >= MIN_TAIL_UNITS.max((TAIL_FACTOR * estimate) as u64)
     }
 
     /// Has the log pay for a failed snapshot before the next try.
