@@ -1,4 +1,4 @@
-import { allPages } from '../sharing/lists.js';
+import { allPages } from '../paging.js';
 
 /** @import { LiveDocument, Sync } from '../types.js' */
 /** @typedef {{id: string, name: string}} Person */

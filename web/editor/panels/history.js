@@ -1,4 +1,4 @@
-import { allPages } from '../sharing/lists.js';
+import { allPages } from '../paging.js';
 import { button, form } from '../ui/controls.js';
 import { html, setAttributes, setChildren, setRows } from '../ui/dom.js';
 import { toast } from '../ui/toast.js';

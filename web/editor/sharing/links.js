@@ -1,9 +1,10 @@
+import { allPages } from '../paging.js';
 import { addressOf, drawingRoute } from '../routes.js';
 import { button, dropdown, form } from '../ui/controls.js';
 import { html, setChildren } from '../ui/dom.js';
 import { copyText } from '../ui/toast.js';
 import { relativeTime, ROLE_NAMES } from '../ui/words.js';
-import { allPages, loadedList } from './lists.js';
+import { loadedList } from './lists.js';
 
 /** @import { Sync } from '../types.js' */
 

@@ -1,7 +1,8 @@
+import { allPages } from '../paging.js';
 import { dropdown, form, iconButton } from '../ui/controls.js';
 import { html } from '../ui/dom.js';
 import { ROLE_NAMES } from '../ui/words.js';
-import { allPages, loadedList } from './lists.js';
+import { loadedList } from './lists.js';
 
 /** @import { Role } from '@shapesync/client' */
 /** @import { Sync } from '../types.js' */
