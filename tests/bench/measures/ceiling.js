@@ -3,7 +3,7 @@ import { readFileSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
 import { once } from 'node:events';
 import WebSocket from 'ws';
-import { figure, median, percentile, sum, table, timed } from '../figures.js';
+import { alternate, figure, median, percentile, spread, sum, table, timed } from '../figures.js';
 import { withStack } from '../workload.js';
 
 const TARGET = 500;
@@ -14,12 +14,13 @@ const SATURATED = 0.85;
 const TICKS_A_SECOND = 100;
 
 export async function measure({ size }) {
-  const rounds = [];
-  for (const count of size([5, 20, 50, 100, 200], [5, 20])) {
-    rounds.push(
-      await withStack({ args: ['--store-latency', 5] }, (bench) => round(bench, count, size(10, 2))),
-    );
-  }
+  const trial = (count) => () =>
+    withStack({ args: ['--store-latency', 5] }, (bench) => round(bench, count, size(5, 2)));
+  const results = await alternate(size(3, 1), size([5, 20, 50, 100, 200], [5, 20]).map(trial));
+  const rounds = results.map((tries) => {
+    const rates = tries.map(({ rate }) => rate);
+    return { ...tries.find(({ rate }) => rate === median(rates)), rates };
+  });
   const [best, last] = [rounds.toSorted((a, b) => b.rate - a.rate)[0], rounds.at(-1)];
   const busy = sum(best.shares);
   const head = [
@@ -30,9 +31,9 @@ export async function measure({ size }) {
     'Write units an edit',
     'Cores used by the emulator, functions, writers',
   ];
-  const cells = ({ count, rate, waits, units, shares }) => [
+  const cells = ({ count, rates, waits, units, shares }) => [
     count,
-    rate,
+    spread(rates),
     median(waits),
     percentile(waits, 99),
     units,
