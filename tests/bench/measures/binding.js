@@ -4,9 +4,10 @@ import { reactFlow } from '../../bindings/drivers/react-flow.js';
 import { tldraw } from '../../bindings/drivers/tldraw.js';
 import { Room } from '../../bindings/support/room.js';
 import { eventually } from '../../support/wait.js';
-import { figure, sum, table } from '../figures.js';
+import { alternate, figure, median, sum, table } from '../figures.js';
 
 const TARGET_MS = 4;
+const EDITS_IN_A_ROUND = 8;
 /** Both parts use it, so it counts for its caller. */
 const SHARED_HELPERS = 'web/client/src/json.js';
 
@@ -16,7 +17,7 @@ export async function measure({ size }) {
     const room = new Room(driver);
     try {
       await room.start({ mode: driver === tldraw ? 'development' : 'production' });
-      rows.push([driver.name, ...(await timesIn(room, size(5000, 100), size(15, 3)))]);
+      rows.push([driver.name, ...(await timesIn(room, size(5000, 100), size(5, 1)))]);
     } finally {
       await room.stop();
     }
@@ -41,7 +42,7 @@ export async function measure({ size }) {
   };
 }
 
-async function timesIn(room, elements, edits) {
+async function timesIn(room, elements, rounds) {
   const { ada, ben, driver } = room;
   const box = await room.openCrowded(elements);
   await ada.drag(driver.grip(box));
@@ -55,10 +56,15 @@ async function timesIn(room, elements, edits) {
   };
   // These only warm the compiler up.
   await nudge(5);
-  const stops = await Promise.all([ada, ben].map(startProfile));
-  await nudge(edits);
-  const profiles = await Promise.all(stops.map((stop) => stop()));
-  return Promise.all(profiles.map((profile) => millisecondsIn(profile, edits)));
+  const round = async () => {
+    const stops = await Promise.all([ada, ben].map(startProfile));
+    await nudge(EDITS_IN_A_ROUND);
+    const profiles = await Promise.all(stops.map((stop) => stop()));
+    return Promise.all(profiles.map((profile) => millisecondsIn(profile, EDITS_IN_A_ROUND)));
+  };
+  const [results] = await alternate(rounds, [round]);
+  const medianOf = (side, part) => median(results.map((sides) => sides[side][part]));
+  return [0, 1].map((side) => ({ binding: medianOf(side, 'binding'), core: medianOf(side, 'core') }));
 }
 
 async function startProfile({ context, page }) {

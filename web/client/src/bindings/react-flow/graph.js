@@ -11,6 +11,15 @@ const detached = new WeakMap();
  * @param {Item[]} allEdges
  */
 export function drawable(allNodes, allEdges) {
+  // This runs for each edit, and most diagrams have no groups to sort.
+  const nodes = allNodes.some(({ parentId }) => parentId) ? parentsFirst(allNodes) : allNodes;
+  const ids = new Set();
+  if (allEdges.length > 0) for (const { id } of nodes) ids.add(id);
+  return { nodes, edges: allEdges.filter(({ source, target }) => ids.has(source) && ids.has(target)) };
+}
+
+/** @param {Item[]} allNodes */
+function parentsFirst(allNodes) {
   const byId = new Map();
   for (const node of allNodes) byId.set(node.id, node);
   const parentOf = (/** @type {string} */ id) => (byId.has(id) ? byId.get(id).parentId || null : undefined);
@@ -30,5 +39,5 @@ export function drawable(allNodes, allEdges) {
   }
 
   allNodes.forEach(place);
-  return { nodes, edges: allEdges.filter(({ source, target }) => placed.has(source) && placed.has(target)) };
+  return nodes;
 }
