@@ -18,6 +18,7 @@ const report = await soak({
   edits,
   rooms: 2,
   editorsPerRoom: 7,
+  storeLatency: 10,
   // Clients replay their pending edits at each change, so a richer mix would leave the server idle.
   mix: { burst: 120, creations: 0.01, keystrokes: 0.02, randomOps: 0.01 },
   storms: [...STORMS, ...SLOW_STORMS],

@@ -22,6 +22,8 @@ const DEFAULTS = {
   edits: 300,
   rooms: 1,
   editorsPerRoom: 3,
+  /** In milliseconds. The longer a write takes, the more of them meet. */
+  storeLatency: 0,
   /** The most edits that someone makes without waiting, and the share of each kind. */
   mix: { burst: 20, creations: 0.05, keystrokes: 0.2, randomOps: 0.2 },
   storms: STORMS,
@@ -73,7 +75,7 @@ class Soak {
   }
 
   async prepare() {
-    this.#stack = await startStack({ args: ['--no-fsync'] });
+    this.#stack = await startStack({ args: ['--no-fsync', '--store-latency', this.#options.storeLatency] });
     this.#owner = await this.#stack.user('owner');
     for (let count = 0; count < 2; count++) this.#receivers.push(await this.#startReceiver());
     for (let index = 0; index < this.#options.rooms; index++) await this.#openRoom(`room${index}`);
