@@ -62,12 +62,7 @@ test('a lively room is told the newest version when it falls quiet, and not for 
     ({ version } = await document.change([create(`s${version}`)]));
     return (await batches()) >= before + 6;
   });
-  const heads = ofType(reader, 'head');
-  // On a slow machine the room does fall quiet now and then, and is then told until it is lively again.
-  const times = (await document.log()).map(({ at }) => Date.parse(at));
-  const pauses = times.filter((time, index) => time - times[index - 1] > 400).length;
-  const periods = Math.ceil((times.at(-1) - times[0]) / HEAD_EVERY);
-  assert.ok(heads.length <= 2 + periods + 2 * pauses, JSON.stringify(heads));
+  assert.ok(ofType(reader, 'head').length <= 3, JSON.stringify(ofType(reader, 'head')));
   await reader.next((message) => message.type === 'head' && message.version === version);
 });
 
