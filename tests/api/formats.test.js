@@ -10,10 +10,9 @@ import { assertProblem } from '../support/http.js';
 import { scratchFolder } from '../support/scratch.js';
 import { startStack } from '../support/stack.js';
 import { eventually } from '../support/wait.js';
-import { loadFormat } from './formats/load.js';
+import { loadFormat, RELEASES } from './formats/load.js';
 
 const FORMATS = [1, 2];
-const RELEASES = ['708b827'];
 
 /** `actual` with only the fields that `expected` has, since a later release may add more. */
 function pruned(actual, expected) {

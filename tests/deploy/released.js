@@ -5,6 +5,7 @@ import { join } from 'node:path';
 import { test } from 'node:test';
 import { pathToFileURL } from 'node:url';
 import { connect } from '@shapesync/client';
+import { RELEASES } from '../api/formats/load.js';
 import { scratchFolder } from '../support/scratch.js';
 import { create, text, update } from '../client/support/room.js';
 import { newDocument, itemsOf, range, setUp } from '../support/documents.js';
@@ -12,7 +13,6 @@ import { bodyOf } from '../support/http.js';
 import { eventually } from '../support/wait.js';
 import { ROOT, succeed } from './run.js';
 
-const RELEASES = ['708b827'];
 const { stack, ada } = await setUp({ args: ['--store-latency', '10'] });
 
 for (const commit of RELEASES) {

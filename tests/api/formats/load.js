@@ -2,6 +2,9 @@ import { readFileSync } from 'node:fs';
 import { gunzipSync } from 'node:zlib';
 import { bucketClient } from '../../support/bucket.js';
 
+/** The commits whose client and data folder must keep working. */
+export const RELEASES = ['708b827'];
+
 /** Fills an empty stack with what a release stored, and gives the recording. The stream is left paused. */
 export async function loadFormat(stack, format) {
   const recording = JSON.parse(gunzipSync(readFileSync(new URL(`${format}.json.gz`, import.meta.url))));
